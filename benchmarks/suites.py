@@ -8,8 +8,8 @@ import uavdsl
 from benchmarks.processes import ROOT, measure
 from benchmarks.references import Reference, expected, published
 from uavdsl.errors import InputError
-from uavdsl.importing.instance import read_instance
-from uavdsl.importing.mission_text import mission_text
+from uavdsl.study.importing.instance import read_instance
+from uavdsl.study.importing.mission_text import mission_text
 
 PLANNERS = ("sorties", "paper", "pyvrp")
 _CASES = ROOT / "tests" / "cases"

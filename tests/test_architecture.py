@@ -11,8 +11,8 @@ LAYERS = re.findall(r"(?m)^\| `uavdsl/(\w+)(?:/|\.py)` \|", PAGE)
 # The page gives the reason for each.
 UPWARD = {
     ("plans", "uavdsl.output."),
-    ("editor", "uavdsl.output.files."),
-    ("airspace", "uavdsl.flight.arrays."),
+    ("editor", "uavdsl.files."),
+    ("airspace", "uavdsl.arrays."),
 }
 
 

@@ -7,10 +7,6 @@ from enum import StrEnum
 from typing import NamedTuple
 
 STANDARD_AIR_DENSITY = 1.225
-COST_RESOLUTION = 1e-3
-"""Models round energy and distance, so a proof holds to within this share of the value."""
-WIND_RESOLUTION = 0.01
-"""In m/s, the same for resistance."""
 
 
 class Strategy(StrEnum):

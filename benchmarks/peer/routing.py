@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyvrp
 
-from uavdsl.flight.arrays import Ints
+from uavdsl.arrays import Ints
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Fleet, Goal, Mission, Weather
 

@@ -8,11 +8,11 @@ import pytest
 
 import uavdsl
 from tests.support.mission_text import CLEAN, edited
-from uavdsl.explain.explaining import explain
-from uavdsl.explain.findings import Effect
-from uavdsl.explain.ladder import Ladder
-from uavdsl.explain.levers import Change, Lever, levers
-from uavdsl.explain.view import explanation_text
+from uavdsl.analysis.explain.explaining import explain
+from uavdsl.analysis.explain.findings import Effect
+from uavdsl.analysis.explain.ladder import Ladder
+from uavdsl.analysis.explain.levers import Change, Lever, levers
+from uavdsl.output.explanation_view import explanation_text
 from uavdsl.planner.settings import Settings
 from uavdsl.plans import GoalResult, Plan, Unserved
 

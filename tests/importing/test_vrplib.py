@@ -9,11 +9,11 @@ import pytest
 import vrplib
 
 import uavdsl
-from uavdsl.importing.instance import read_instance
-from uavdsl.importing.mission_text import mission_text
 from uavdsl.language import analyse
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
+from uavdsl.study.importing.instance import read_instance
+from uavdsl.study.importing.mission_text import mission_text
 
 REAL = Path(__file__).parents[3] / "shared" / "data" / "cvrplib"
 TINY = """\

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from uavdsl import InputError, Plan, load_plan
-from uavdsl.output.files import check_writable
+from uavdsl.files import check_writable
 
 PLAN = Plan(mission="Ærø", sorties=())
 

@@ -14,11 +14,11 @@ import pytest
 from tests.flight.reference import AIRSPEED, GROUND_SPEED, mission_at
 from tests.resistance.sorties import plan_of, sortie
 from uavdsl import Plan, load
+from uavdsl.analysis.resistance import analyse
+from uavdsl.analysis.resistance.trial import fly_in
 from uavdsl.flight.tracks import as_wind
 from uavdsl.mission import Goal, Weather, Wind
 from uavdsl.output.plan_view import duration
-from uavdsl.resistance import analyse
-from uavdsl.resistance.trial import fly_in
 
 PLACES = [(3000, 4000), (-2000, 6000), (-4000, 1000), (5000, -3000), (6500, 500)]
 

@@ -8,11 +8,12 @@ import pytest
 
 from tests.flight.reference import AIRSPEED, CALM, GROUND_SPEED, mission_at
 from tests.resistance.sorties import MULTICOPTER, broken, plan_of, sortie, survived
-from uavdsl.flight.resistance import STRONGEST_WIND, survives, v_min
+from uavdsl.flight.resistance import survives, v_min
 from uavdsl.flight.sortie import Physics
 from uavdsl.flight.tracks import Tracks, as_wind
 from uavdsl.mission import Airspace, CircleZone, Point, Weather, Wind
 from uavdsl.plans import GoalResult
+from uavdsl.tolerances import STRONGEST_WIND
 
 
 def routes(mission, *orders):

@@ -9,13 +9,13 @@ import pytest
 from tests.flight.reference import mission_at
 from tests.resistance.sorties import plan_of, sortie
 from uavdsl import verify
+from uavdsl.analysis.resistance import analyse
+from uavdsl.analysis.resistance.trial import fly_in
+from uavdsl.analysis.tradeoff import Runner, Tradeoff
 from uavdsl.output.charts.tradeoff import tradeoff_chart
 from uavdsl.output.text import to_text
 from uavdsl.output.tradeoff_view import tradeoff_view
 from uavdsl.planner.settings import Settings
-from uavdsl.planner.tradeoff import Runner, Tradeoff
-from uavdsl.resistance import analyse
-from uavdsl.resistance.trial import fly_in
 
 MISSION = mission_at(exclusive_crossings=False)
 

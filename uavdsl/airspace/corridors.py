@@ -6,7 +6,7 @@ import shapely
 from uavdsl.airspace.graph import Graph, links_from, shortest_paths
 from uavdsl.airspace.routes import Routes
 from uavdsl.airspace.zones import Zones, hull, lines, stay_out
-from uavdsl.flight.arrays import Ints
+from uavdsl.arrays import Ints
 
 
 def along_corridors(places: Ints, corridors: Ints, zones: Zones) -> Routes:

@@ -11,7 +11,7 @@ from uavdsl.airspace.graph import Graph, Paths, links_from, shortest_paths
 from uavdsl.airspace.obstacles import CLEARANCE, obstacles
 from uavdsl.airspace.routes import Routes
 from uavdsl.airspace.zones import Zone, Zones, hull, lines, stay_out
-from uavdsl.flight.arrays import Bools, Floats, Ints
+from uavdsl.arrays import Bools, Floats, Ints
 
 _ROOM_ALL_ROUND = 1e6
 _GRAZE = 0.01

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from uavdsl.flight.arrays import Bools, Floats, Ints, ranks_within
+from uavdsl.arrays import Bools, Floats, Ints, ranks_within
 
 # Sight is tested against walls set back by this many millimetres, so that a rounded corner, or a
 # line along a wall, is never a borderline case. It comes out of the obstacles' clearance.

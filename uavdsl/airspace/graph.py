@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavdsl.flight.arrays import Bools, Ints
+from uavdsl.arrays import Bools, Ints
 
 _UNREACHED = 2**61
 _NANOMETRES = 10**6

@@ -8,7 +8,7 @@ import shapely
 from shapely import Geometry
 
 from uavdsl.airspace.zones import Zone
-from uavdsl.flight.arrays import Floats, Ints
+from uavdsl.arrays import Floats, Ints
 from uavdsl.mission import CircleZone
 
 CLEARANCE = 20.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from uavdsl.airspace.graph import Graph, Paths
-from uavdsl.flight.arrays import Bools, Floats, Ints
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.mission import Point
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from uavdsl.flight.arrays import Bools, Floats, Ints
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.mission import CircleZone, PolygonZone
 
 _NOISE = 1e-3

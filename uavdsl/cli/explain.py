@@ -21,12 +21,12 @@ def command(
     quiet: options.Quiet = False,
 ) -> None:
     """Find which single changes would serve the customers left out."""
+    from uavdsl.analysis.explain.explaining import explain
+    from uavdsl.analysis.explain.findings import Explanation
     from uavdsl.cli.inputs import read_mission
     from uavdsl.cli.progress import ProgressDisplay
-    from uavdsl.explain.explaining import explain
-    from uavdsl.explain.findings import Explanation
-    from uavdsl.explain.view import explanation_text
     from uavdsl.language.text import read_text
+    from uavdsl.output.explanation_view import explanation_text
     from uavdsl.planner.planning import open_toolchain
     from uavdsl.planner.progress import Interrupted, Progress, SearchError
 

@@ -57,7 +57,7 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help='Print {"text": the mission}.')] = False,
 ) -> None:
     """Print a random mission. Figures may carry a unit, as in a mission."""
-    from uavdsl.output.files import write_text
+    from uavdsl.files import write_text
     from uavdsl.study.generator import PARAMETERS, generate, read_recipe
 
     chosen = context.params | {"wind": ", ".join(wind) if wind else None}

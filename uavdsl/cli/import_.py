@@ -28,9 +28,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Print a capacitated VRPLIB instance as a mission."""
-    from uavdsl.importing.instance import read_instance
-    from uavdsl.importing.mission_text import mission_text
-    from uavdsl.output.files import check_writable, write_text
+    from uavdsl.files import check_writable, write_text
+    from uavdsl.study.importing.instance import read_instance
+    from uavdsl.study.importing.mission_text import mission_text
 
     if output:
         check_writable(output, [path])

@@ -11,7 +11,7 @@ from uavdsl.cli.inputs import read_mission
 from uavdsl.cli.progress import ProgressDisplay
 from uavdsl.cli.solving import leave
 from uavdsl.errors import InputError
-from uavdsl.output.files import check_writable
+from uavdsl.files import check_writable
 from uavdsl.planner.planning import open_toolchain, plan_on, start_solver
 from uavdsl.planner.progress import Interrupted, SearchError
 from uavdsl.planner.settings import Settings

@@ -30,7 +30,7 @@ def command(
     quiet: options.Quiet = False,
 ) -> None:
     """Write a plan as one HTML page: maps, flight sheets and resistance to wind."""
-    from uavdsl.output.files import check_writable
+    from uavdsl.files import check_writable
     from uavdsl.output.report.writing import ReportFiles
 
     files = ReportFiles(output, figures, figure_formats)

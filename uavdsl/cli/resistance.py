@@ -25,11 +25,11 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Show how much wind a plan survives, and from where."""
+    from uavdsl.analysis.flights import flights_of
+    from uavdsl.analysis.resistance import analyse
+    from uavdsl.analysis.resistance.documents import resistance_document, trial_document
+    from uavdsl.analysis.resistance.trial import fly_in
     from uavdsl.output.resistance_view import resistance_view, trial_view
-    from uavdsl.resistance import analyse
-    from uavdsl.resistance.documents import resistance_document, trial_document
-    from uavdsl.resistance.flights import flights_of
-    from uavdsl.resistance.trial import fly_in
     from uavdsl.verifier import verify
 
     given = None if wind is None else _read_wind(wind)

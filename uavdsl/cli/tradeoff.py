@@ -16,9 +16,9 @@ from uavdsl.cli.solving import leave, with_settings
 from uavdsl.errors import InputError, ToolchainError
 
 if TYPE_CHECKING:
+    from uavdsl.analysis.front import Front
     from uavdsl.mission import Mission
     from uavdsl.planner.settings import Settings
-    from uavdsl.resistance.front import Front
 
 _DEFAULT_POINTS = 6
 _MOST_POINTS = 100
@@ -65,10 +65,10 @@ def command(
     verbose: options.Verbose = False,
 ) -> None:
     """Weigh energy against resistance, for both strategies."""
+    from uavdsl.analysis.tradeoff import Runner, Tradeoff
     from uavdsl.cli.progress import ProgressDisplay
-    from uavdsl.output.files import check_writable
+    from uavdsl.files import check_writable
     from uavdsl.planner.planning import open_toolchain
-    from uavdsl.planner.tradeoff import Runner, Tradeoff
 
     if chart:
         limit = settings.time_limit

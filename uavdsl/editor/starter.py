@@ -4,7 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from uavdsl.errors import InputError
-from uavdsl.output.files import make_folder
+from uavdsl.files import make_folder
 
 
 def write_starter(path: Path) -> None:

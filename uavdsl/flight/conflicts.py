@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uavdsl.flight.arrays import Bools, Ints, ranks_within
+from uavdsl.arrays import Bools, Ints, ranks_within
 from uavdsl.flight.network import Network, Segments
 
 # Beyond this many millimetres from the origin, a cross product could overflow 64 bits.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavdsl.flight.arrays import Floats, Ints
+from uavdsl.arrays import Floats, Ints
 from uavdsl.flight.network import Network
 from uavdsl.flight.power import drag_power, hover_speed, lift_power, speeds
 from uavdsl.mission import Fleet, Strategy, Weather

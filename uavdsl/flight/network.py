@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.airspace.routing import routes_of
-from uavdsl.flight.arrays import Bools, Floats, Ints
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.mission import Mission, Point
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uavdsl.flight.arrays import Floats
+from uavdsl.arrays import Floats
 from uavdsl.mission import Fleet, Strategy
 
 GRAVITY = 9.80665

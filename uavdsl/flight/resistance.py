@@ -10,12 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavdsl.flight.arrays import Bools, Floats, Ints
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.flight.sortie import Physics
 from uavdsl.flight.tracks import Tracks, Winds
-
-STRONGEST_WIND = 100.0
-"""In m/s. No limit is searched for beyond it."""
+from uavdsl.tolerances import STRONGEST_WIND
 
 _DOUBT = 0.0004
 """In m/s: a sortie may be refused for a wind that lies this far outside the range asked for."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavdsl.flight.arrays import Bools, Ints
+from uavdsl.arrays import Bools, Ints
 from uavdsl.flight.conflicts import conflict
 from uavdsl.flight.network import Network
 from uavdsl.mission import Mission

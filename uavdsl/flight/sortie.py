@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from uavdsl.flight.arrays import Floats, Ints
+from uavdsl.arrays import Floats, Ints
 from uavdsl.flight.legs import Legs
 from uavdsl.flight.network import Network
 from uavdsl.mission import Mission

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from uavdsl.flight.arrays import Floats, Ints, ranks_within
+from uavdsl.arrays import Floats, Ints, ranks_within
 from uavdsl.flight.power import drag_power, hover_speed, power
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Strategy, Wind

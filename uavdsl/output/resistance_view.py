@@ -6,14 +6,14 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from uavdsl.flight.resistance import STRONGEST_WIND
+from uavdsl.analysis.flights import uav_name
+from uavdsl.analysis.resistance import BEARINGS, Failure, Resistance, Timing, WindowResistance, Zone
+from uavdsl.analysis.resistance.trial import Trial
 from uavdsl.mission import Mission
 from uavdsl.output.plan_view import clock, window_heading
 from uavdsl.output.text import plain, table
 from uavdsl.plans.figures import counted, number, wind_figure
-from uavdsl.resistance import BEARINGS, Failure, Resistance, Timing, WindowResistance, Zone
-from uavdsl.resistance.flights import uav_name
-from uavdsl.resistance.trial import Trial
+from uavdsl.tolerances import STRONGEST_WIND
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _ZONES = {

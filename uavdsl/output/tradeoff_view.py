@@ -7,11 +7,11 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from uavdsl.analysis.front import Front
 from uavdsl.output.plan_view import duration
 from uavdsl.output.text import table
 from uavdsl.plans import Status
 from uavdsl.plans.figures import counted, percent
-from uavdsl.resistance.front import Front
 
 _NO_POINTS = {
     Status.INFEASIBLE: "no plan meets the mission's requirements",

@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from uavdsl.files import make_folder, write_text
 from uavdsl.mission import Mission
-from uavdsl.output.files import make_folder, write_text
 from uavdsl.planner.settings import DEFAULT_TIME_LIMIT, Settings, require_mission
 
 MODEL_FILE = "model.mzn"

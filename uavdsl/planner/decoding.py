@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from uavdsl.flight.resistance import STRONGEST_WIND, v_min
+from uavdsl.flight.resistance import v_min
 from uavdsl.flight.sortie import Flight, FlightLog, Physics
 from uavdsl.flight.tracks import padded
 from uavdsl.mission import Goal, Mission
 from uavdsl.plans import Plan, Sortie, Stop
 from uavdsl.plans.clock import timestamp
+from uavdsl.tolerances import STRONGEST_WIND
 from uavdsl.verifier.deliveries import mass_tolerance
 
 _REMEMBERED_FLIGHTS = 20_000

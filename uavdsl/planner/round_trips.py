@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from uavdsl.flight.arrays import Bools, Floats, Ints
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.flight.resistance import survives, v_min
 from uavdsl.flight.sortie import Physics
 from uavdsl.mission import Cluster, Customer, Fleet, Window

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from uavdsl.mission import COST_RESOLUTION, WIND_RESOLUTION, Goal, Mission
+from uavdsl.mission import Goal, Mission
 from uavdsl.planner.decoding import Candidate, as_stated
 from uavdsl.plans import GoalResult, Status
+from uavdsl.tolerances import COST_RESOLUTION, WIND_RESOLUTION
 
 _NOISE = 1e-11
 _PERCENT_NOISE = 1e-9

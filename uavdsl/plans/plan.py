@@ -126,7 +126,7 @@ class Plan:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the plan file, whole or not at all."""
-        from uavdsl.output.files import write_text
+        from uavdsl.files import write_text
 
         write_text(path, self.to_json() + "\n")
 

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from uavdsl.mission import COST_RESOLUTION, WIND_RESOLUTION, Goal, Mission
+from uavdsl.mission import Goal, Mission
 from uavdsl.plans import GoalResult, Status
 from uavdsl.plans.figures import apart
 from uavdsl.study.records import Entry, Failure, Result, Row
+from uavdsl.tolerances import COST_RESOLUTION, WIND_RESOLUTION
 from uavdsl.verifier import verify
 
 _RESOLUTION: dict[str, float] = {Goal.ENERGY: COST_RESOLUTION, Goal.DISTANCE: COST_RESOLUTION}

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from uavdsl.errors import InputError
-from uavdsl.output.files import check_writable, make_folder, write_text
+from uavdsl.files import check_writable, make_folder, write_text
 from uavdsl.study import values
 from uavdsl.study.design import Study
 from uavdsl.study.records import Entry, Result, build

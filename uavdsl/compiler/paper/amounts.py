@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.integers import common_measure
 from uavdsl.compiler.paper.limits import MAX_LOADS, MAX_MASS_UNITS, at_most
-from uavdsl.flight.arrays import Floats, Ints
 from uavdsl.mission import Customer
 
 _MAX_WORTH = 10**8

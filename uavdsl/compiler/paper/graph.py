@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.compiler.paper import limits
 from uavdsl.compiler.paper.amounts import Masses
-from uavdsl.flight.arrays import Bools, Floats, Ints
 from uavdsl.flight.conflicts import conflict
 from uavdsl.flight.sortie import Physics
 

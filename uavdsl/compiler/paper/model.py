@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from uavdsl.arrays import Bools
 from uavdsl.compiler.integers import MAX_VARIABLE, lexicographic_weights
 from uavdsl.compiler.paper import limits
 from uavdsl.compiler.paper.amounts import Worth
@@ -12,10 +13,10 @@ from uavdsl.compiler.paper.graph import Graph
 from uavdsl.compiler.paper.scales import scale
 from uavdsl.compiler.rendering import render
 from uavdsl.compiler.search import Options
-from uavdsl.flight.arrays import Bools
 from uavdsl.flight.sortie import Flight, Physics
-from uavdsl.mission import COST_RESOLUTION, Goal
+from uavdsl.mission import Goal
 from uavdsl.solvers.types import Program, Solution
+from uavdsl.tolerances import COST_RESOLUTION
 
 VARIABLES = {
     Goal.SATISFACTION: "shortfall",

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.integers import MAX_SUM, MAX_VARIABLE
 from uavdsl.compiler.paper.graph import Graph
-from uavdsl.flight.arrays import Floats, Ints
 
 
 class Scale(NamedTuple):

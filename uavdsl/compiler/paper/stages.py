@@ -13,8 +13,9 @@ from uavdsl.compiler.paper.model import VARIABLES, ArcModel
 from uavdsl.compiler.search import Search
 from uavdsl.errors import ToolchainError
 from uavdsl.flight.sortie import Flight
-from uavdsl.mission import COST_RESOLUTION, Goal
+from uavdsl.mission import Goal
 from uavdsl.solvers.types import Outcome, Solution, Verdict
+from uavdsl.tolerances import COST_RESOLUTION
 
 # Far finer than promised, so that plans which differ only by rounding are rare.
 _RESOLUTION = 1e-5

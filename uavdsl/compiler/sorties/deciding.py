@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavdsl.arrays import Ints
 from uavdsl.compiler.search import Search
 from uavdsl.compiler.sorties.incumbent import Incumbent
 from uavdsl.compiler.sorties.models.candidates import Candidates
 from uavdsl.compiler.sorties.models.model import Model, schedule_model
 from uavdsl.compiler.sorties.tables.terms import SUMS, Terms
 from uavdsl.compiler.sorties.tables.timetable import Booking, Timetable
-from uavdsl.flight.arrays import Ints
 from uavdsl.solvers.types import Outcome, Solution
 
 _SORTIES_TIMED_FREELY = 60

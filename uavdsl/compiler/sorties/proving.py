@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavdsl.arrays import Ints
 from uavdsl.compiler.sorties.deciding import Decider
 from uavdsl.compiler.sorties.heuristics.pool import Pool
 from uavdsl.compiler.sorties.incumbent import Incumbent
@@ -22,9 +23,9 @@ from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
 from uavdsl.compiler.sorties.tables.terms import COSTS
 from uavdsl.errors import ToolchainError
-from uavdsl.flight.arrays import Ints
-from uavdsl.mission import COST_RESOLUTION, Goal
+from uavdsl.mission import Goal
 from uavdsl.solvers.types import Verdict
+from uavdsl.tolerances import COST_RESOLUTION
 
 _FIRST_ROWS = 600
 _MOST_ROWS = 40_000

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from uavdsl.flight.arrays import Floats
+from uavdsl.arrays import Floats
 from uavdsl.mission import Airspace, CircleZone, Point, PolygonZone
 from uavdsl.output.charts.canvas import Canvas, Key
 from uavdsl.output.charts.style import GREY

@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+from uavdsl.analysis.flights import flights_of
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Fleet, Mission, Node, Point, Window
 from uavdsl.output.plan_view import clock
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import number
-from uavdsl.resistance.flights import flights_of
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uavdsl.flight.arrays import Floats
+from uavdsl.arrays import Floats
 from uavdsl.output.charts.canvas import Box, Canvas, text_width
 
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])

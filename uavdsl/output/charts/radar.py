@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uavdsl.flight.arrays import Floats
+from uavdsl.analysis.resistance import BEARINGS, WindowResistance
+from uavdsl.arrays import Floats
 from uavdsl.output.charts.canvas import Canvas, Key, key_height, round_step
 from uavdsl.output.charts.style import GREY, INK
 from uavdsl.plans.figures import number
-from uavdsl.resistance import BEARINGS, WindowResistance
 
 # Each is darker than the one inside it, so that they differ without their hues.
 _GREEN, _ORANGE, _RED = "#DDF2EA", "#F8D07C", "#E9A583"

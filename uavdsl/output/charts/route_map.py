@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uavdsl.flight.arrays import Floats
+from uavdsl.arrays import Floats
 from uavdsl.mission import Mission, Node, Point, Window
 from uavdsl.output.charts.airspace import Background
 from uavdsl.output.charts.canvas import (

@@ -23,8 +23,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from uavdsl.errors import InputError, printable
+from uavdsl.files import AnyPath, write_bytes
 from uavdsl.output.charts.fonts import add_fallback_fonts
-from uavdsl.output.files import AnyPath, write_bytes
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"

@@ -6,10 +6,10 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
+from uavdsl.analysis.front import Front
 from uavdsl.mission import Strategy
 from uavdsl.output.charts.style import DASHES, MARKERS, colour, new_figure, plain
 from uavdsl.plans.figures import percent
-from uavdsl.resistance.front import Front
 
 _BY_SIZE: dict[str, Callable[[Front], float]] = {
     "Satisfaction (%)": lambda front: front.points[0].satisfaction,

@@ -10,7 +10,7 @@ import shapely
 from shapely import Geometry, affinity
 from shapely.geometry.polygon import orient
 
-from uavdsl.flight.arrays import Floats
+from uavdsl.arrays import Floats
 from uavdsl.geo import Projection
 from uavdsl.mission import CircleZone, Mission, Node, Point
 from uavdsl.output.export.sorties import NumberedSortie, area_of, nearby_zones, polygons_in

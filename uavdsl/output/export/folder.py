@@ -10,9 +10,9 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from uavdsl.errors import InputError
+from uavdsl.files import check_writable, make_folder, write_bytes
 from uavdsl.mission import Mission
 from uavdsl.output.export.sorties import NumberedSortie
-from uavdsl.output.files import check_writable, make_folder, write_bytes
 
 _LONGEST_PART_BYTES = 48
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from uavdsl.errors import InputError
+from uavdsl.files import check_writable, write_text
 from uavdsl.geo import Projection
 from uavdsl.mission import Mission
 from uavdsl.output.export import maps, mavlink, qgc
@@ -14,7 +15,6 @@ from uavdsl.output.export.folder import file_name, replace_sorties
 from uavdsl.output.export.formats import Format
 from uavdsl.output.export.sheet import sheet_text
 from uavdsl.output.export.sorties import NumberedSortie, numbered_sorties
-from uavdsl.output.files import check_writable, write_text
 from uavdsl.plans import Plan
 
 

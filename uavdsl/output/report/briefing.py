@@ -5,13 +5,13 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
+from uavdsl.analysis.resistance import analyse
 from uavdsl.mission import Goal, Mission, Window
 from uavdsl.output.charts.flown import fly
 from uavdsl.output.charts.profiles import charge_text
 from uavdsl.output.plan_view import clock
 from uavdsl.plans import GoalResult, Plan, Unserved
 from uavdsl.plans.figures import gap_figure, goal_figure, kilograms, number, percent
-from uavdsl.resistance import analyse
 from uavdsl.verifier import verify
 from uavdsl.verifier.deliveries import mass_tolerance, satisfaction, shortfalls
 

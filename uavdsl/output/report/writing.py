@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from uavdsl.errors import InputError
+from uavdsl.files import check_writable, write_text
 from uavdsl.mission import Mission
-from uavdsl.output.files import check_writable, write_text
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import counted
 

@@ -1,6 +1,6 @@
 """Writes every output of a study into its folder."""
 
-from uavdsl.output.files import write_text
+from uavdsl.files import write_text
 from uavdsl.study.folder import LATEX, MARKDOWN, REPORT, Folder
 from uavdsl.study.reporting.markup import latex, markdown
 from uavdsl.study.reporting.spreadsheet import write_csv

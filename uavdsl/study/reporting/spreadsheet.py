@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from uavdsl.errors import printable
-from uavdsl.output.files import write_text
+from uavdsl.files import write_text
 from uavdsl.study.folder import CSV, Folder
 from uavdsl.study.records import Row
 

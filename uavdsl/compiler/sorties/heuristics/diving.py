@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from uavdsl.arrays import Bools, Floats
 from uavdsl.compiler.sorties.heuristics.greedy import fill
 from uavdsl.compiler.sorties.pricing.generation import price_in
 from uavdsl.compiler.sorties.pricing.relaxation import Relaxation
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
 from uavdsl.compiler.sorties.tables.timetable import Timetable
-from uavdsl.flight.arrays import Bools, Floats
 
 _WHOLE = 0.999
 _SPARE_REFUSALS = 12

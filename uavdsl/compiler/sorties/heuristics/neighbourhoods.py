@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.compiler.sorties.tables.instance import Instance
 from uavdsl.compiler.sorties.tables.part import MOST_LEGS, Part, Quotas
 from uavdsl.compiler.sorties.tables.table import Table
 from uavdsl.compiler.sorties.tables.terms import Terms
 from uavdsl.compiler.sorties.tables.timetable import Timetable
-from uavdsl.flight.arrays import Bools, Floats, Ints
 
 _SECTOR = 200
 _SHIFTS_IN_A_PART = 12

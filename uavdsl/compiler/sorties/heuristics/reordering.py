@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from uavdsl.arrays import Ints
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
-from uavdsl.flight.arrays import Ints
 
 _LONGEST = 80
 

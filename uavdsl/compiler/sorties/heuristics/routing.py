@@ -10,9 +10,9 @@ import numpy as np
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
-from uavdsl.flight.arrays import Floats, Ints
 from uavdsl.mission import Goal
 
 _UNITS = 10_000

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from uavdsl.arrays import Ints, ranks_within
 from uavdsl.compiler.sorties.models.visits import Visits
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
 from uavdsl.compiler.sorties.tables.timetable import Booking
-from uavdsl.flight.arrays import Ints, ranks_within
 
 _MOST_ROWS_WITH_COPIES = 60_000
 

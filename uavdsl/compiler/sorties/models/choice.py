@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.integers import MAX_SUM, MAX_VARIABLE
 from uavdsl.compiler.sorties.models.candidates import Candidates
 from uavdsl.compiler.sorties.models.timing import index_sets
 from uavdsl.compiler.sorties.models.totals import VARIABLES, Aim, Totals
 from uavdsl.compiler.sorties.models.units import Deliveries
 from uavdsl.compiler.sorties.pricing.limits import Duals
-from uavdsl.flight.arrays import Floats, Ints
 
 _STEPS_ACROSS_THE_GAP = 1000
 

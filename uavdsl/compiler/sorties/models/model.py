@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from uavdsl.arrays import Ints
 from uavdsl.compiler.integers import MAX_SUM
 from uavdsl.compiler.rendering import render
 from uavdsl.compiler.sorties.models.candidates import Candidates
@@ -16,9 +17,8 @@ from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
 from uavdsl.compiler.sorties.tables.terms import Terms
 from uavdsl.compiler.sorties.tables.timetable import Booking, Timetable
-from uavdsl.flight.arrays import Ints
-from uavdsl.flight.resistance import STRONGEST_WIND
 from uavdsl.solvers.types import Program, Solution
+from uavdsl.tolerances import STRONGEST_WIND
 
 
 @dataclass(frozen=True)

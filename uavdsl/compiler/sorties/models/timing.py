@@ -4,9 +4,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from uavdsl.arrays import Ints
 from uavdsl.compiler.sorties.models.candidates import Candidates
 from uavdsl.compiler.sorties.models.visits import Clashes
-from uavdsl.flight.arrays import Ints
 from uavdsl.solvers.types import Solution
 
 

@@ -13,8 +13,8 @@ from uavdsl.compiler.sorties.models.units import Deliveries, Scale, cost_scale
 from uavdsl.compiler.sorties.pricing.limits import Duals
 from uavdsl.compiler.sorties.tables.robustness import STEP
 from uavdsl.compiler.sorties.tables.terms import COSTS, SUMS, Values
-from uavdsl.flight.resistance import STRONGEST_WIND
 from uavdsl.mission import Goal
+from uavdsl.tolerances import STRONGEST_WIND
 
 VARIABLES = {
     Goal.SATISFACTION: "shortfall",

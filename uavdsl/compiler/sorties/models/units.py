@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.integers import MAX_SUM, MAX_VARIABLE, common_measure
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
-from uavdsl.flight.arrays import Floats, Ints
 from uavdsl.mission import Goal
 
 _MOST_POINTS = 10**8

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uavdsl.arrays import Ints
 from uavdsl.compiler.sorties.tables.instance import Instance
 from uavdsl.compiler.sorties.tables.table import Columns, Table
-from uavdsl.flight.arrays import Ints
 from uavdsl.flight.separation import TimedLegs, forbidden
 
 _PAIRS_AT_ONCE = 200_000

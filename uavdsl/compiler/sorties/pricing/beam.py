@@ -4,11 +4,11 @@ import time
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints, ranks_within
 from uavdsl.compiler.sorties.pricing.labels import Labels
 from uavdsl.compiler.sorties.pricing.menus import largest_amount, short_menu
 from uavdsl.compiler.sorties.pricing.prices import Prices
 from uavdsl.compiler.sorties.tables.table import Table
-from uavdsl.flight.arrays import Floats, Ints, ranks_within
 
 _TESTED_PER_KEPT = 5
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.sorties.pricing.prices import Prices
 from uavdsl.compiler.sorties.tables.part import Part
-from uavdsl.flight.arrays import Floats, Ints
 
 _MOST_ENTRIES = 20_000_000
 _MOST_LEVELS = 250

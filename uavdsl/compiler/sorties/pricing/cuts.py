@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Columns, Keys, Table
-from uavdsl.flight.arrays import Floats, Ints
 
 _VIOLATION = 0.05
 _CUTS_PER_CUSTOMER = 2

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from uavdsl.arrays import Floats
 from uavdsl.compiler.sorties.tables.instance import Instance
 from uavdsl.compiler.sorties.tables.part import Part, Quotas
 from uavdsl.compiler.sorties.tables.table import Table
 from uavdsl.compiler.sorties.tables.terms import Terms, exceeds
-from uavdsl.flight.arrays import Floats
 from uavdsl.mission import Goal
 
 _MOST_SHIFTS = 500

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from uavdsl.arrays import Floats
 from uavdsl.compiler.sorties.pricing.beam import beam_search, best_in_groups
 from uavdsl.compiler.sorties.pricing.cuts import Cuts, broken_crowds, broken_trios
 from uavdsl.compiler.sorties.pricing.limits import Duals
@@ -13,7 +14,6 @@ from uavdsl.compiler.sorties.pricing.listing import list_sorties
 from uavdsl.compiler.sorties.pricing.prices import Prices
 from uavdsl.compiler.sorties.pricing.relaxation import Relaxation
 from uavdsl.compiler.sorties.tables.table import Table
-from uavdsl.flight.arrays import Floats
 
 _GAIN = 1e-6
 """The least fall in reduced cost that is worth a column."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.compiler.sorties.pricing.prices import Prices
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Columns, Keys, Table, delivery_keys
-from uavdsl.flight.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.sorties.pricing.cuts import Cuts
 from uavdsl.compiler.sorties.pricing.prices import Prices
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
 from uavdsl.compiler.sorties.tables.terms import COSTS
-from uavdsl.flight.arrays import Floats, Ints
 from uavdsl.mission import Goal
 
 Entries = tuple[Ints, Ints, Floats]

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.sorties.pricing.completion import Completion, Loads
 from uavdsl.compiler.sorties.pricing.labels import Labels, undominated
 from uavdsl.compiler.sorties.pricing.menus import full_menu
 from uavdsl.compiler.sorties.pricing.prices import Prices
 from uavdsl.compiler.sorties.tables.table import Table, delivery_keys
-from uavdsl.flight.arrays import Floats, Ints
 from uavdsl.mission import Goal
 
 _BLOCK = 1_000_000

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.sorties.tables.part import Part
-from uavdsl.flight.arrays import Floats, Ints
 
 _MOST_STEPS = 200
 

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.sorties.pricing.cuts import Cuts, TrioTolls
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
 from uavdsl.compiler.sorties.tables.terms import COSTS, Values
-from uavdsl.flight.arrays import Floats, Ints
 from uavdsl.mission import Goal
 
 

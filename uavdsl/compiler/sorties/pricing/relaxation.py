@@ -7,11 +7,11 @@ from typing import Any
 import highspy
 import numpy as np
 
+from uavdsl.arrays import Bools, Floats
 from uavdsl.compiler.sorties.pricing.cuts import Cuts
 from uavdsl.compiler.sorties.pricing.limits import Duals, Entries, Limits
 from uavdsl.compiler.sorties.tables.part import Part
 from uavdsl.compiler.sorties.tables.table import Table
-from uavdsl.flight.arrays import Bools, Floats
 from uavdsl.mission import Goal
 
 # Strategy 0 takes the primal simplex after new columns, and the dual one after new limits.

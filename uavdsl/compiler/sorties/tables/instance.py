@@ -5,8 +5,8 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.compiler.sorties.tables.robustness import Robustness
-from uavdsl.flight.arrays import Bools, Floats, Ints
 from uavdsl.flight.legs import NEVER, Legs
 from uavdsl.flight.sortie import Physics
 from uavdsl.mission import Goal, Mission

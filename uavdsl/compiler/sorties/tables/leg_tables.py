@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.sorties.tables.instance import Instance
-from uavdsl.flight.arrays import Floats, Ints
 from uavdsl.flight.legs import NEVER
 from uavdsl.flight.power import hover_speed_of, lift_power_of
 

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.compiler.sorties.tables.instance import Instance
 from uavdsl.compiler.sorties.tables.leg_tables import LegTables
 from uavdsl.compiler.sorties.tables.table import Table
 from uavdsl.compiler.sorties.tables.terms import SUMS, Terms
 from uavdsl.compiler.sorties.tables.timetable import Timetable
-from uavdsl.flight.arrays import Bools, Floats, Ints
 from uavdsl.mission import Goal
 
 MOST_LEGS = 20_000_000

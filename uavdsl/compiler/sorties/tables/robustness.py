@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.compiler.sorties.tables.table import Table, row_keys
-from uavdsl.flight.arrays import Bools, Floats, Ints
-from uavdsl.flight.resistance import STRONGEST_WIND, survives, v_min
+from uavdsl.flight.resistance import survives, v_min
 from uavdsl.flight.sortie import Physics
-from uavdsl.mission import WIND_RESOLUTION, Goal, Strategy
+from uavdsl.mission import Goal, Strategy
+from uavdsl.tolerances import STRONGEST_WIND, WIND_RESOLUTION
 
 STEP = WIND_RESOLUTION
 """Metres per second. A sortie's frailty counts the steps from its vMIN up to STRONGEST_WIND."""

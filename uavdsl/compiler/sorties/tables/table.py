@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from uavdsl.flight.arrays import Bools, Floats, Ints
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.mission import Goal
 
 Keys = NDArray[np.uint64]

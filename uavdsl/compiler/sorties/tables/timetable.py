@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavdsl.arrays import Floats
 from uavdsl.compiler.sorties.tables.instance import Instance
 from uavdsl.compiler.sorties.tables.table import Route, Table
 from uavdsl.compiler.sorties.tables.terms import SUMS, Terms, Values, exceeds
 from uavdsl.compiler.sorties.tables.traffic import Traffic
-from uavdsl.flight.arrays import Floats
 from uavdsl.flight.sortie import Flight
 from uavdsl.mission import Goal
 

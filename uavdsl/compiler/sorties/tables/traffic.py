@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uavdsl.arrays import Ints
 from uavdsl.compiler.sorties.tables.instance import Instance
 from uavdsl.compiler.sorties.tables.table import Route, Table
-from uavdsl.flight.arrays import Ints
 from uavdsl.flight.separation import TimedLegs, forbidden
 
 _MOST_LEGS_REARRANGED = 400

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from uavdsl.analysis.explain.findings import NOISE, Effect, Explanation, ceiling, reached
+from uavdsl.analysis.explain.ladder import Ladder
+from uavdsl.analysis.explain.levers import levers
 from uavdsl.errors import ToolchainError
-from uavdsl.explain.findings import NOISE, Effect, Explanation, ceiling, reached
-from uavdsl.explain.ladder import Ladder
-from uavdsl.explain.levers import levers
 from uavdsl.mission import Goal, Mission
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavdsl.flight.arrays import Bools, Floats, Ints
+from uavdsl.analysis.flights import uav_name
+from uavdsl.analysis.resistance.findings import Margin, Timing
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.flight.conflicts import conflict
 from uavdsl.flight.legs import NEVER
 from uavdsl.flight.power import speeds
@@ -17,8 +19,6 @@ from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.flight.tracks import Winds, as_wind
 from uavdsl.mission import Strategy
 from uavdsl.plans import Sortie
-from uavdsl.resistance.findings import Margin, Timing
-from uavdsl.resistance.flights import uav_name
 
 _RING = np.exp(1j * np.radians(np.arange(0, 360, 2)))
 _RING_SPACING = 0.25

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from uavdsl.explain.levers import Change, Lever
+from uavdsl.analysis.explain.levers import Change, Lever
 from uavdsl.plans import Plan
 
 NOISE = 1e-7

@@ -2,8 +2,8 @@
 
 import math
 
-from uavdsl.explain.findings import NOISE, Effect, Finding, ceiling, reached
-from uavdsl.explain.levers import Change, Lever
+from uavdsl.analysis.explain.findings import NOISE, Effect, Finding, ceiling, reached
+from uavdsl.analysis.explain.levers import Change, Lever
 from uavdsl.plans import Plan
 
 

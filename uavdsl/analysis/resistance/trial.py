@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from uavdsl.analysis.flights import flights_of
 from uavdsl.flight.sortie import Physics
 from uavdsl.mission import Mission, Wind
 from uavdsl.plans import Plan, Sortie, Stop
-from uavdsl.resistance.flights import flights_of
 from uavdsl.verifier import Breach, verify
 
 

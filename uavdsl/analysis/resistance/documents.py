@@ -3,9 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from uavdsl.mission import Wind
-from uavdsl.plans import Sortie
-from uavdsl.resistance.findings import (
+from uavdsl.analysis.resistance.findings import (
     BEARINGS,
     Failure,
     Margin,
@@ -13,7 +11,9 @@ from uavdsl.resistance.findings import (
     SortieResistance,
     WindowResistance,
 )
-from uavdsl.resistance.trial import Trial
+from uavdsl.analysis.resistance.trial import Trial
+from uavdsl.mission import Wind
+from uavdsl.plans import Sortie
 
 Document = dict[str, Any]
 

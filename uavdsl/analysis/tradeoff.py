@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from uavdsl.analysis.front import Front, Point
 from uavdsl.errors import ToolchainError
 from uavdsl.mission import Goal, Mission, Strategy
 from uavdsl.planner.planning import plan_on, start_solver
@@ -17,7 +18,6 @@ from uavdsl.planner.progress import Interrupted, Progress, SearchError
 from uavdsl.planner.settings import Settings
 from uavdsl.plans import Plan, Status
 from uavdsl.plans.figures import counted
-from uavdsl.resistance.front import Front, Point
 from uavdsl.solvers import Toolchain
 from uavdsl.solvers.types import Program
 

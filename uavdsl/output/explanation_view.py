@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from uavdsl.analysis.explain.findings import Effect, Explanation, Finding, reached
 from uavdsl.errors import printable
-from uavdsl.explain.findings import Effect, Explanation, Finding, reached
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import counted, percent
 

@@ -6,16 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from uavdsl.errors import InputError
-from uavdsl.flight import resistance
-from uavdsl.flight.arrays import Floats
-from uavdsl.flight.legs import Legs
-from uavdsl.flight.sortie import Flight, Physics
-from uavdsl.flight.tracks import Tracks, as_wind, blowing_from, padded
-from uavdsl.mission import Mission, Strategy, Weather, Wind
-from uavdsl.plans import Plan, Sortie
-from uavdsl.plans.figures import number
-from uavdsl.resistance.findings import (
+from uavdsl.analysis.flights import flights_of
+from uavdsl.analysis.resistance.findings import (
     BATTERY_PERCENTS,
     BEARINGS,
     Failure,
@@ -25,8 +17,16 @@ from uavdsl.resistance.findings import (
     WindowResistance,
     Zone,
 )
-from uavdsl.resistance.flights import flights_of
-from uavdsl.resistance.timing import timing_margins
+from uavdsl.analysis.resistance.timing import timing_margins
+from uavdsl.arrays import Floats
+from uavdsl.errors import InputError
+from uavdsl.flight import resistance
+from uavdsl.flight.legs import Legs
+from uavdsl.flight.sortie import Flight, Physics
+from uavdsl.flight.tracks import Tracks, as_wind, blowing_from, padded
+from uavdsl.mission import Mission, Strategy, Weather, Wind
+from uavdsl.plans import Plan, Sortie
+from uavdsl.plans.figures import number
 
 _PEAKS = 3
 _ZOOMS = 4

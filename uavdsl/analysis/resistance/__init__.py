@@ -1,7 +1,7 @@
 """How much wind a finished plan resists."""
 
-from uavdsl.resistance.analysis import analyse
-from uavdsl.resistance.findings import (
+from uavdsl.analysis.resistance.analysis import analyse
+from uavdsl.analysis.resistance.findings import (
     BATTERY_PERCENTS,
     BEARINGS,
     Failure,

@@ -7,10 +7,10 @@ from itertools import accumulate
 
 from uavdsl.errors import InputError, printable
 from uavdsl.flight.power import power
-from uavdsl.importing.instance import Instance, Site
 from uavdsl.language import analyse
 from uavdsl.language.limits import MAX_NAME_LENGTH
 from uavdsl.mission import STANDARD_AIR_DENSITY, Fleet
+from uavdsl.study.importing.instance import Instance, Site
 
 _AIRFRAME = Fleet(
     name="vehicle",
