@@ -13,6 +13,8 @@ from typing import Any
 from uavdsl.mission import Mission
 
 FORMAT = "uavdsl-plan/1"
+INTERNAL_ERROR = "Internal error:"
+"""Begins a note which says that uavdsl contradicted itself. The plan is verified all the same."""
 
 
 class Status(StrEnum):
