@@ -44,19 +44,25 @@ class Page:
                 if target := child.attrGet("href") or child.attrGet("src"):
                     yield target
 
-    def anchors(self):
-        """As GitHub derives them from the headings."""
+    def _headings(self):
+        """The anchor, as GitHub derives it, the level and the line of each."""
         seen = Counter()
         for opening, heading in zip(self._tokens, self._tokens[1:], strict=False):
             if opening.type == "heading_open":
                 words = "".join(child.content for child in heading.children)
                 anchor = re.sub(r"[^\w\- ]", "", words.lower()).replace(" ", "-")
-                yield f"{anchor}-{seen[anchor]}" if seen[anchor] else anchor
+                suffix = f"-{seen[anchor]}" if seen[anchor] else ""
+                yield anchor + suffix, len(opening.markup), opening.map[0]
                 seen[anchor] += 1
 
-    def section(self, title):
-        """The text under a second-level heading."""
-        return self.text.split(f"\n## {title}\n")[1].split("\n## ")[0]
+    def anchors(self):
+        return [anchor for anchor, _, _ in self._headings()]
+
+    def section(self, anchor):
+        """The text from a heading to the next one that is as high."""
+        (_, level, first), *later = list(self._headings())[self.anchors().index(anchor) :]
+        end = next((line for _, other, line in later if other <= level), None)
+        return "\n".join(self.text.split("\n")[first:end])
 
 
 README = Page(ROOT / "README.md")

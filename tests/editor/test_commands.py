@@ -70,7 +70,7 @@ def test_colour_only_on_a_terminal(monkeypatch, stream, no_colour, coloured):
 
 @pytest.mark.skipif(not shutil.which("nvim"), reason="Neovim is not installed")
 def test_the_lines_for_neovim(tmp_path):
-    manual = (Path(__file__).parents[2] / "docs" / "editors.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
     (tmp_path / "init.lua").write_text(re.search(r"```lua\n(.*?)```", manual, re.DOTALL)[1])
     line = 'customer "🚁é" at (1 km, 1 km) demand 1 kgg'
     (tmp_path / "m.uav").write_text(f"{line}\n{STARTER}", encoding="utf-8")

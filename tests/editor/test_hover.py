@@ -109,5 +109,5 @@ async def test_nothing(editor, text):
 
 @pytest.mark.parametrize("place", ["customer Farm", "fleet courier"])
 async def test_the_manual_shows_what_the_server_says(editor, place):
-    manual = (Path(__file__).parents[2] / "docs" / "editors.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
     assert await editor.hover(STARTER.replace(place, "‸" + place)) in manual
