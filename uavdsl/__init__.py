@@ -9,6 +9,8 @@ Only the names in `__all__`, and what they return, are public. Each loads on fir
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from uavdsl import views as _views
+
 if TYPE_CHECKING:
     from uavdsl.errors import InputError, MissionError, ToolchainError, UavdslError
     from uavdsl.language import load, parse
@@ -52,12 +54,28 @@ _HOMES = {
     "verifier": ("Breach", "verify"),
 }
 
+
+def _plan_text(plan: "Plan", mission: "Mission | None") -> str:
+    from uavdsl.output.plan_view import plan_view
+    from uavdsl.output.text import to_text
+
+    return to_text(plan_view(plan, mission))
+
+
+def _plan_html(plan: "Plan", mission: "Mission") -> str:
+    from uavdsl.output.report.page import notebook_html
+
+    return notebook_html(mission, plan)
+
+
+_views.plan_text, _views.plan_html = _plan_text, _plan_html
+
 # Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:
 
     def __getattr__(name):
         if name == "__version__":
-            return import_module("importlib.metadata").version(__name__)
+            return import_module(f"{__name__}.resources").version()
         for module, names in _HOMES.items():
             if name in names:
                 globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)

@@ -1,4 +1,4 @@
-"""Finds the grammar and the MiniZinc templates, in a wheel or in a checkout."""
+"""Finds the grammar, the MiniZinc templates and the version, in a wheel or in a checkout."""
 
 from pathlib import Path
 
@@ -7,3 +7,9 @@ _ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
 
 GRAMMAR_DIR = _ROOT / "grammar"
 MZN_DIR = _ROOT / "mzn"
+
+
+def version() -> str:
+    from importlib import metadata
+
+    return metadata.version("uavdsl")

@@ -8,8 +8,8 @@ from pygments.lexers import get_lexer_by_name, get_lexer_for_filename
 from pygments.token import Keyword, Name, Number, Operator, String, Text
 
 from tests.editor.session import STARTER
-from uavdsl.editor.lexer import UavLexer
 from uavdsl.language.vocabulary import STATEMENTS
+from uavdsl.output.lexer import UavLexer
 
 
 def tokens(text):
@@ -22,7 +22,7 @@ def test_pygments_finds_it():
 
 
 def test_importing_it_loads_no_parser():
-    code = "import sys, uavdsl.editor.lexer; sys.exit('lark' in sys.modules)"
+    code = "import sys, uavdsl.output.lexer; sys.exit('lark' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

@@ -1,6 +1,10 @@
 import json
+import pickle
 import random
+import subprocess
+import sys
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -112,3 +116,12 @@ def test_the_table_keeps_its_columns_and_every_letter(name):
     assert cell_len(arrivals[0]) == cell_len(arrivals[1])
     assert max(map(cell_len, lines)) <= 100
     assert "".join(lines).count(name[0]) == name.count(name[0])
+
+
+def test_a_plan_shows_itself_when_only_its_own_module_was_imported(mission):
+    plan = replace(load_plan(KEPT / "plan.json"), _mission=mission)
+    unpickled = "import pickle, sys; p = pickle.load(sys.stdin.buffer); assert p._repr_html_()"
+    read = "import sys; from uavdsl.plans import Plan; p = Plan.from_json(sys.stdin.buffer.read())"
+    for code, given in ((unpickled, pickle.dumps(plan)), (read, TEXT.encode())):
+        command = [sys.executable, "-X", "utf8", "-c", f"{code}; print(p)"]
+        assert b"4,312.8 kJ" in subprocess.check_output(command, input=given)

@@ -5,7 +5,7 @@ import pytest
 import uavdsl
 from tests.report.samples import DAY, TRIANGLE, crowded, page_of, plan_of, sortie
 from tests.support.mission_text import edited
-from uavdsl.output.report import notebook_html
+from uavdsl.output.report.page import notebook_html
 from uavdsl.plans import Status, Unserved
 
 FLAWS = """() => {

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import uavdsl
 from uavdsl.cli import (
     check,
     compare,
@@ -51,7 +50,9 @@ app.command("lsp")(lsp.command)
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        terminal.show_text(f"uavdsl {uavdsl.__version__}")
+        from uavdsl.resources import version
+
+        terminal.show_text(f"uavdsl {version()}")
         raise typer.Exit
 
 

@@ -86,7 +86,7 @@ def _coloured(mission_text: str) -> str:
     from pygments import highlight
     from pygments.formatters.terminal import TerminalFormatter
 
-    from uavdsl.editor.lexer import UavLexer
+    from uavdsl.output.lexer import UavLexer
 
     return str(highlight(mission_text, UavLexer(ensurenl=False), TerminalFormatter()))
 

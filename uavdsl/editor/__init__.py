@@ -1,1 +1,1 @@
-"""Help with writing missions: colours, a language server and a mission to start from."""
+"""Help with writing missions: a language server, and a mission to start from."""

@@ -3,7 +3,7 @@
 from lsprotocol import types
 
 from uavdsl.editor.document import Document
-from uavdsl.editor.roles import Role, pieces
+from uavdsl.language.roles import Role, pieces
 
 # The protocol has no type for punctuation.
 _TOKEN_TYPES = {

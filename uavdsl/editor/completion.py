@@ -9,8 +9,8 @@ from lsprotocol.types import CompletionItemKind as Kind
 
 from uavdsl.editor.context import Context, context_at
 from uavdsl.editor.document import Document
-from uavdsl.editor.roles import find_unit
 from uavdsl.language.grammar import load_grammar
+from uavdsl.language.roles import find_unit
 from uavdsl.language.source import Span
 from uavdsl.language.syntax import Token
 from uavdsl.language.units import COMPASS_POINTS, DIMENSIONS, PLAIN, Dimension

@@ -8,10 +8,10 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 
-import uavdsl
 from uavdsl.editor import colours, completion, diagnostics, hover, outline
 from uavdsl.editor.document import Document
 from uavdsl.language.grammar import load_grammar
+from uavdsl.resources import version
 
 # Long enough to read the keystrokes that queued up meanwhile, so that only the last is checked.
 _PAUSE_SECONDS = 0.01
@@ -19,7 +19,7 @@ _PAUSE_SECONDS = 0.01
 
 class MissionServer(LanguageServer):
     def __init__(self) -> None:
-        super().__init__("uavdsl", uavdsl.__version__, types.TextDocumentSyncKind.Full)
+        super().__init__("uavdsl", version(), types.TextDocumentSyncKind.Full)
         self.documents: dict[str, Document] = {}
         self.was_shut_down = False
 

@@ -9,8 +9,8 @@ from uavdsl.plans.plan import (
     Status,
     Stop,
     Unserved,
+    load_plan,
 )
-from uavdsl.plans.reading import load_plan
 
 __all__ = [
     "INTERNAL_ERROR",

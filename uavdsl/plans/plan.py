@@ -1,20 +1,26 @@
-"""The result of planning. Fields are named after the keys of the plan file.
+"""The result of planning, and its file. Fields are named after the keys of the file.
 
 A figure is None when a plan from elsewhere does not state it.
 """
 
 import json
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from enum import StrEnum
+from pathlib import Path
 from typing import Any
 
+from uavdsl import views
+from uavdsl.errors import InputError
 from uavdsl.mission import Mission
+from uavdsl.plans.json_values import JsonValue, decode
 
 FORMAT = "uavdsl-plan/1"
 INTERNAL_ERROR = "Internal error:"
 """Begins a note which says that uavdsl contradicted itself. The plan is verified all the same."""
+_MOST_MEGABYTES = 100
 
 
 class Status(StrEnum):
@@ -135,23 +141,26 @@ class Plan:
     @staticmethod
     def from_json(text: str | bytes) -> "Plan":
         """Reads the text of a plan file. Raises InputError if it is not one."""
-        from uavdsl.plans.reading import parse_plan
-
-        return parse_plan(text, "plan")
+        return _parse_plan(text, "plan")
 
     def __str__(self) -> str:
-        from uavdsl.output.plan_view import plan_view
-        from uavdsl.output.text import to_text
-
-        return to_text(plan_view(self, self._mission))
+        return views.plan_text(self, self._mission)
 
     def _repr_html_(self) -> str | None:
         """Jupyter shows this. With None it falls back on the text."""
-        if self._mission is None:
-            return None
-        from uavdsl.output.report import notebook_html
+        return None if self._mission is None else views.plan_html(self, self._mission)
 
-        return notebook_html(self._mission, self)
+
+def load_plan(path: str | os.PathLike[str]) -> Plan:
+    """Reads a plan file. Raises InputError, naming the place and the cause, if it is not one."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(_MOST_MEGABYTES * 2**20 + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the plan: {error.strerror}") from None
+    if len(content) > _MOST_MEGABYTES * 2**20:
+        raise InputError(f"{path}: the file is over the limit of {_MOST_MEGABYTES} MB for a plan")
+    return _parse_plan(content, str(path))
 
 
 def _plain(value: Any) -> Any:
@@ -170,3 +179,96 @@ def _plain(value: Any) -> Any:
         for key, item in entries
         if not key.startswith("_") and (item is not None or keeps_null)
     }
+
+
+def _parse_plan(content: str | bytes, file: str) -> Plan:
+    """Whether the plan obeys the rules is for the verifier to say."""
+    top = decode(content, file)
+    _check_format(top)
+    unserved = top.optional("unserved", lambda value: value.each(_unserved))
+    return Plan(
+        mission=top.optional("mission", JsonValue.text),
+        status=top.optional("status", _status),
+        satisfaction_percent=top.optional("satisfaction_percent", JsonValue.number),
+        energy_kj=top.optional("energy_kj", JsonValue.number),
+        distance_m=top.optional("distance_m", JsonValue.number),
+        flight_time_s=top.optional("flight_time_s", JsonValue.seconds),
+        makespan_s=top.optional("makespan_s", JsonValue.seconds),
+        v_min=top.optional("v_min", JsonValue.number),
+        start=top.optional("start", JsonValue.clock_time),
+        goals=top.optional("goals", lambda value: value.each(_goal)) or (),
+        solver=top.optional("solver", _solver),
+        sorties=top["sorties"].each(_sortie),
+        unserved=unserved or (),
+        notes=top.optional("notes", lambda value: value.each(JsonValue.text)) or (),
+        _lists_unserved=unserved is not None,
+    )
+
+
+def _check_format(top: JsonValue) -> None:
+    stated = top.optional("format", JsonValue.text)
+    if stated is None or stated == FORMAT:
+        return
+    if re.fullmatch(r"uavdsl-plan/[1-9]\d*", stated):
+        top.fail(f"is in the later format {stated!r}; this uavdsl reads {FORMAT!r}, so upgrade it")
+    top["format"].expected(f'"{FORMAT}"')
+
+
+def _status(value: JsonValue) -> Status:
+    if value.text() not in list(Status):
+        value.expected("one of " + ", ".join(Status))
+    return Status(value.raw)
+
+
+def _sortie(value: JsonValue) -> Sortie:
+    return Sortie(
+        window=value["window"].name(),
+        fleet=value["fleet"].name(),
+        uav=value["uav"].whole(),
+        takeoff_s=value["takeoff_s"].seconds(),
+        landing_s=value.optional("landing_s", JsonValue.seconds),
+        takeoff_time=value.optional("takeoff_time", JsonValue.clock_time),
+        landing_time=value.optional("landing_time", JsonValue.clock_time),
+        energy_kj=value.optional("energy_kj", JsonValue.number),
+        distance_m=value.optional("distance_m", JsonValue.number),
+        stops=value["stops"].each(_stop),
+    )
+
+
+def _stop(value: JsonValue) -> Stop:
+    return Stop(
+        node=value["node"].name(),
+        arrival_s=value.optional("arrival_s", JsonValue.seconds),
+        arrival_time=value.optional("arrival_time", JsonValue.clock_time),
+        delivered_kg=value["delivered_kg"].number(),
+    )
+
+
+def _unserved(value: JsonValue) -> Unserved:
+    return Unserved(
+        node=value["node"].name(),
+        missing_kg=value.optional("missing_kg", JsonValue.number),
+        reason=value.optional("reason", JsonValue.text),
+        message=value.optional("message", JsonValue.text),
+    )
+
+
+def _goal(value: JsonValue) -> GoalResult:
+    return GoalResult(
+        name=value["name"].text(),
+        value=value.optional("value", JsonValue.number),
+        bound=value.optional("bound", JsonValue.number),
+    )
+
+
+def _solver(value: JsonValue) -> SolverRun:
+    if isinstance(value.raw, str):
+        return SolverRun(name=value.raw)
+    return SolverRun(
+        name=value.optional("name", JsonValue.text),
+        version=value.optional("version", JsonValue.name),
+        minizinc=value.optional("minizinc", JsonValue.text),
+        formulation=value.optional("formulation", JsonValue.text),
+        seconds=value.optional("seconds", JsonValue.number),
+        statistics=value.optional("statistics", JsonValue.entries) or {},
+    )

@@ -7,7 +7,6 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-import uavdsl
 from uavdsl.errors import printable
 from uavdsl.geo import Projection
 from uavdsl.mission import Mission, Node
@@ -18,7 +17,9 @@ from uavdsl.output.plan_view import clock
 from uavdsl.output.report.briefing import Briefing
 from uavdsl.output.report.figures import Chart, Charts
 from uavdsl.output.report.limits import MOST_CHARTED_WINDOWS
+from uavdsl.plans import Plan
 from uavdsl.plans.figures import counted, kilograms, number
+from uavdsl.resources import version
 
 _LONGEST_COLOURED_TEXT = 40_000
 
@@ -30,7 +31,9 @@ def report_page(briefing: Briefing, mission_text: str | None = None) -> str:
     return _render("page.html.j2", briefing, charts=charts, charted=charted, source=source)
 
 
-def notebook_view(briefing: Briefing) -> str:
+def notebook_html(mission: Mission, plan: Plan) -> str:
+    """A short form of the report, whose styles leave the rest of a notebook alone."""
+    briefing = Briefing(mission, plan)
     return _render("notebook.html.j2", briefing, charts=Charts(briefing))
 
 
@@ -47,7 +50,7 @@ def _render(template: str, briefing: Briefing, **context: Any) -> str:
             span=partial(span_text, mission=mission),
             positions=_positions(mission),
             hours={each: each.hours for each in mission.customers if each.hours},
-            version=uavdsl.__version__,
+            version=version(),
             **context,
         )
     )
@@ -115,7 +118,7 @@ def _coloured(text: str) -> str:
     from pygments import highlight
     from pygments.formatters import HtmlFormatter
 
-    from uavdsl.editor.lexer import UavLexer
+    from uavdsl.output.lexer import UavLexer
 
     text = "\n".join(map(printable, text.replace("\r\n", "\n").replace("\r", "\n").split("\n")))
     if len(text) > _LONGEST_COLOURED_TEXT:

@@ -33,7 +33,7 @@ class UavLexer(Lexer):  # type: ignore[misc]
         super().__init__(**{"stripnl": False, **options})
 
     def get_tokens_unprocessed(self, text: str) -> Iterator[tuple[int, Any, str]]:
-        from uavdsl.editor.roles import pieces, read_syntax
+        from uavdsl.language.roles import pieces, read_syntax
 
         offset = 0
         for start, end, role in pieces(text, read_syntax(text)):
