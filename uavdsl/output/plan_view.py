@@ -7,7 +7,7 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from uavdsl.mission import Mission, Window
+from uavdsl.mission import Goal, Mission, Window
 from uavdsl.output.text import LongTable, plain, plain_lines, table
 from uavdsl.plans import GoalResult, Plan, Sortie, Status, Unserved
 from uavdsl.plans.clock import moment
@@ -61,6 +61,22 @@ def window_heading(window: Window, mission: Mission | None) -> Text:
         air += f" ± {number(window.weather.uncertainty, 1)} m/s"
     span = f"{clock(window.start, mission)} to {clock(window.end, mission)}"
     return Text.assemble(plain(window.name, "bold"), (f"  {span}, {air}", "dim"))
+
+
+def proof_text(goal: GoalResult, plan: Plan) -> str:
+    """What is known of better plans. A bound covers only those as good in the earlier goals."""
+    if not plan.sorties and goal.name != Goal.SATISFACTION:
+        return "nothing flies"
+    if goal.bound is None:
+        return "no bound known"
+    earlier = plan.goals[: plan.goals.index(goal)]
+    among = ""
+    if plan.status is not Status.OPTIMAL and any(other.gap != 0 for other in earlier):
+        names = " and ".join(other.name.replace("_", " ") for other in earlier)
+        among = f" among plans as good in {names}"
+    if not goal.gap:
+        return f"best{among}" if among else "proven best"
+    return f"bound {goal_figure(goal.name, goal.bound)}{among}, {gap_figure(goal.gap)}"
 
 
 def _sorties(sorties: Sequence[Sortie], mission: Mission | None) -> LongTable:
@@ -128,7 +144,7 @@ def _totals(plan: Plan, mission: Mission | None) -> Iterator[tuple[str, Text]]:
         if value is not None:
             goals.setdefault(name, GoalResult(name=name, value=value))
     for goal in goals.values():
-        yield goal.name.replace("_", " "), _goal(goal, plan.status)
+        yield goal.name.replace("_", " "), _goal(goal, plan)
     if plan.v_min is not None and "resistance" not in goals:
         safe = "  vMIN: any weaker wind is safe from every direction"
         yield "resistance", Text.assemble((f"{plan.v_min:.2f} m/s", "bold"), (safe, "dim"))
@@ -142,12 +158,11 @@ def _totals(plan: Plan, mission: Mission | None) -> Iterator[tuple[str, Text]]:
     yield "flying", Text(", ".join(flights))
 
 
-def _goal(goal: GoalResult, status: Status | None) -> Text:
+def _goal(goal: GoalResult, plan: Plan) -> Text:
     text = Text.assemble((goal_figure(goal.name, goal.value or 0), "bold"))
     if goal.name == "resistance":
         text.append("  vMIN", "dim")
-    if goal.bound is not None and goal.gap:
-        text.append(f"  bound {goal_figure(goal.name, goal.bound)}, {gap_figure(goal.gap)}", "dim")
-    elif goal.gap == 0 and status is Status.FEASIBLE:
-        text.append("  proven best", "dim")
+    # The status `optimal` has said it all.
+    if goal.gap or (goal.gap == 0 and plan.status is Status.FEASIBLE):
+        text.append_text(plain(f"  {proof_text(goal, plan)}", "dim"))
     return text

@@ -9,9 +9,9 @@ from uavdsl.analysis.resistance import analyse
 from uavdsl.mission import Goal, Mission, Window
 from uavdsl.output.charts.flown import fly
 from uavdsl.output.charts.profiles import charge_text
-from uavdsl.output.plan_view import clock
-from uavdsl.plans import GoalResult, Plan, Unserved
-from uavdsl.plans.figures import gap_figure, goal_figure, kilograms, number, percent
+from uavdsl.output.plan_view import clock, proof_text
+from uavdsl.plans import Plan, Unserved
+from uavdsl.plans.figures import goal_figure, kilograms, number, percent
 from uavdsl.verifier import verify
 from uavdsl.verifier.deliveries import mass_tolerance, satisfaction, shortfalls
 
@@ -87,9 +87,13 @@ class Briefing:
         """The aim, the value, and what the plan file claims about better plans."""
         aims = {goal.value: "maximize" if goal.maximized else "minimize" for goal in Goal}
         return [
-            (f"{aims.get(goal.name, '')} {goal.name}", goal_figure(goal.name, value), _proof(goal))
+            (
+                f"{aims.get(goal.name, '')} {goal.name}",
+                goal_figure(goal.name, goal.value),
+                proof_text(goal, self.plan),
+            )
             for goal in self.plan.goals
-            if (value := goal.value) is not None
+            if goal.value is not None
         ]
 
     def idle_windows(self) -> list[Window]:
@@ -111,11 +115,3 @@ class Briefing:
                 if mass > 0
             ]
         return sorted(entries, key=lambda entry: entry.reason in _ORDINARY_REASONS)
-
-
-def _proof(goal: GoalResult) -> str:
-    if goal.bound is None:
-        return "no bound known"
-    if not goal.gap:
-        return "proven best"
-    return f"bound {goal_figure(goal.name, goal.bound)}, {gap_figure(goal.gap)}"
