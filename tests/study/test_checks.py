@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from uavdsl.plans import GoalResult, Plan, Status
+from uavdsl.plans import INTERNAL_ERROR, GoalResult, Plan, Status
 from uavdsl.study.checks import cross_checked
 from uavdsl.study.fairness import warnings
 from uavdsl.study.records import Entry, Result
@@ -76,6 +76,17 @@ def test_a_contradicted_claim_is_flagged(claim, flag):
 )
 def test_a_sound_claim_is_not(claim):
     assert rows_of(claim, WITNESS)[0].flags == ()
+
+
+@pytest.mark.parametrize("status", ["feasible", "unknown"])
+def test_a_run_that_notes_an_internal_error_is_flagged(status):
+    sound, fault = result(status), f"{INTERNAL_ERROR} a verified plan beats a bound."
+    rows = rows_of(
+        replace(sound, plan=replace(sound.plan, notes=("Time ran out.", fault))),
+        replace(sound, plan=replace(sound.plan, notes=(f"No {INTERNAL_ERROR} here.",))),
+    )
+    assert [row.flags for row in rows] == [(fault,), ()]
+    assert not rows[0].answered
 
 
 def test_only_a_valid_plan_of_the_same_mission_is_a_witness():

@@ -9,6 +9,7 @@ import pytest
 import uavdsl
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
+from uavdsl.plans import INTERNAL_ERROR
 from uavdsl.study.folder import Folder
 from uavdsl.study.reporting.outputs import write_outputs
 from uavdsl.study.reporting.summary import Summary
@@ -88,3 +89,14 @@ def test_names_stay_text(lab):
     assert r"| =1\|\<b\>\$x\_{}\$\\end %\&�\[a\](b) |" in lab.read("study/summary.md")
     latex = r"=1\textbar{}\textless{}b\textgreater{}\$x\_\{\}\$\textbackslash{}end \%\&"
     assert f"\n{latex}" in lab.read("study/summary.tex")
+
+
+def test_an_internal_error_fails_the_study_and_is_said_even_when_quiet(lab):
+    name, fault = lab.result_file("chuffed"), f"{INTERNAL_ERROR} a verified plan beats a bound."
+    saved = json.loads(lab.read(name))
+    saved["plan"]["notes"] = [fault]
+    lab.write(name, json.dumps(saved))
+    out, err = lab.run("compare study --json --quiet", 1)
+    assert err == f"{fault}\n"
+    assert json.loads(out)["flags"][0].endswith(fault)
+    assert sorted(row["flagged"] for row in lab.rows()) == ["", fault]

@@ -9,6 +9,7 @@ import typer
 
 from uavdsl.cli import options, terminal
 from uavdsl.cli.inputs import read_mission
+from uavdsl.cli.solving import say_internal_errors
 from uavdsl.cli.status import ExitStatus
 from uavdsl.errors import InputError
 
@@ -95,6 +96,7 @@ def command(
         folder = Folder(output or Path("build", name))
         summary = _conduct(study, folder, jobs or 1, scheduler, say, retry=retry, live=not quiet)
     if as_json:
+        say_internal_errors(flag for row in summary.rows for flag in row.flags)
         terminal.show_json(summary.to_dict())
     else:
         terminal.show(summary.view())

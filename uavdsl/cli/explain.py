@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from uavdsl.cli import interrupts, options, terminal
-from uavdsl.cli.solving import leave, with_settings
+from uavdsl.cli.solving import leave, say_internal_errors, with_settings
 
 if TYPE_CHECKING:
     from uavdsl.planner.settings import Settings
@@ -50,6 +50,7 @@ def command(
             failure = early_end if isinstance(early_end, SearchError) else None
         interrupts.hold()
     if as_json:
+        say_internal_errors(explanation.notes)
         terminal.show_json(explanation.to_dict())
     else:
         terminal.show_text(explanation_text(explanation))

@@ -9,7 +9,7 @@ from typing import Self
 from uavdsl.cli import interrupts, terminal
 from uavdsl.cli.inputs import read_mission
 from uavdsl.cli.progress import ProgressDisplay
-from uavdsl.cli.solving import leave
+from uavdsl.cli.solving import leave, say_internal_errors
 from uavdsl.errors import InputError
 from uavdsl.files import check_writable
 from uavdsl.planner.planning import open_toolchain, plan_on, start_solver
@@ -134,6 +134,8 @@ class Job:
         if as_json:
             if plan.notes and not (self._quiet and plan.found):
                 terminal.say("\n".join(plan.notes))
+            else:
+                say_internal_errors(plan.notes)
             terminal.show_json(plan.to_dict())
         else:
             from uavdsl.output.plan_view import plan_view

@@ -2,12 +2,12 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
-from uavdsl.cli import interrupts, options
+from uavdsl.cli import interrupts, options, terminal
 from uavdsl.cli.status import ExitStatus
 
 if TYPE_CHECKING:
@@ -58,6 +58,15 @@ def with_settings(*, without: Container[str] = ()) -> Callable[[Command], Comman
         return run
 
     return decorate
+
+
+def say_internal_errors(notes: Iterable[str]) -> None:
+    """Not even `--quiet` hides that uavdsl has contradicted itself."""
+    from uavdsl.plans import INTERNAL_ERROR
+
+    for note in dict.fromkeys(notes):
+        if note.startswith(INTERNAL_ERROR):
+            terminal.say(note)
 
 
 def leave(*, found: bool, failure: Exception | None) -> NoReturn:

@@ -12,7 +12,7 @@ import typer
 
 from uavdsl.cli import interrupts, options, terminal
 from uavdsl.cli.inputs import read_mission
-from uavdsl.cli.solving import leave, with_settings
+from uavdsl.cli.solving import leave, say_internal_errors, with_settings
 from uavdsl.errors import InputError, ToolchainError
 
 if TYPE_CHECKING:
@@ -95,6 +95,7 @@ def command(
         except (ToolchainError, MemoryError) as error:
             failure = error
         interrupts.hold()
+    say_internal_errors(note for front in fronts for note in front.notes)
     found = any(front.points for front in fronts)
     try:
         if found:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from uavdsl.mission import Goal, Mission
-from uavdsl.plans import GoalResult, Status
+from uavdsl.plans import INTERNAL_ERROR, GoalResult, Status
 from uavdsl.plans.figures import apart
 from uavdsl.study.records import Entry, Failure, Result, Row
 from uavdsl.tolerances import COST_RESOLUTION, WIND_RESOLUTION
@@ -52,6 +52,8 @@ def _flags(result: Result, witnesses: Sequence[Row]) -> Iterator[str]:
         yield f"invalid plan: {result.breaches[0]}"
     elif result.status == Failure.INVALID:
         yield "invalid plan: the verifier rejected it during the run"
+    notes = result.plan.notes if result.plan else ()
+    yield from (" ".join(note.split()) for note in notes if note.startswith(INTERNAL_ERROR))
     refutations = (_refutation(result, witness) for witness in witnesses)
     if refutation := next(filter(None, refutations), None):
         yield refutation

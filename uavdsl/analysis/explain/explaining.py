@@ -12,7 +12,7 @@ from uavdsl.errors import ToolchainError
 from uavdsl.mission import Goal, Mission
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
-from uavdsl.plans import Plan
+from uavdsl.plans import INTERNAL_ERROR, Plan
 from uavdsl.plans.figures import number, percent
 from uavdsl.solvers import Toolchain
 
@@ -31,6 +31,7 @@ def explain(
 ) -> Explanation:
     """`text` is the mission's source. On Ctrl-C it gives what has been found so far."""
     deadline = (time.monotonic() if started is None else started) + settings.time_limit
+    faults: list[str] = []
 
     def remaining() -> float:
         return deadline - time.monotonic()
@@ -38,7 +39,9 @@ def explain(
     def probe(changed: Mission, seconds: float) -> Plan:
         most = replace(changed, goals=(Goal.SATISFACTION,), required_satisfaction=None)
         limit = max(seconds, _SHORTEST_PROBE_SECONDS)
-        return plan_on(toolchain, most, replace(settings, time_limit=limit))
+        plan = plan_on(toolchain, most, replace(settings, time_limit=limit))
+        faults.extend(note for note in plan.notes if note.startswith(INTERNAL_ERROR))
+        return plan
 
     announce("planning the mission as it stands")
     present = probe(mission, remaining() * _SHARE_OF_FIRST_PLAN)
@@ -47,7 +50,7 @@ def explain(
     required = mission.required_satisfaction or 0
     target = required if reached(present) < required - NOISE else 100.0
     if not present.found:
-        return Explanation(present, target, notes=present.notes)
+        return Explanation(present, target, notes=tuple(dict.fromkeys((*present.notes, *faults))))
 
     notes = _notes(mission, present)
     kinds = levers(mission, present, text) if present.unserved else []
@@ -75,7 +78,7 @@ def explain(
     findings = sorted((ladder.finding() for ladder in ladders), key=lambda f: order.index(f.effect))
     if not all(finding.smallest or finding.effect is Effect.NONE for finding in findings):
         notes.append("A longer time limit may find more, or smaller, changes.")
-    return Explanation(present, target, tuple(findings), tuple(notes))
+    return Explanation(present, target, tuple(findings), (*notes, *dict.fromkeys(faults)))
 
 
 def _share(probes: int) -> float:
