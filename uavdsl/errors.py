@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -53,6 +54,10 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub("\ufffd", text.replace("\t", "    "))
 
 
+def printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
 def _width(text: str) -> int:
     """The columns that a terminal gives to a text."""
     visible = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
@@ -83,3 +88,14 @@ class ToolchainError(UavdslError):
 
     plan: Any = None
     """The verified Plan found before the failure, if any."""
+
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Puts the option, key or file at fault before the message of an InputError."""
+    try:
+        yield
+    except MissionError:
+        raise
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

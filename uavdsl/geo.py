@@ -1,6 +1,7 @@
-"""Between positions on the globe and the plane that a mission is planned on."""
+"""Between positions on the globe and the plane that a mission is planned on, and shapes there."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from uavdsl.mission import GeoPosition, Point
 
@@ -40,3 +41,14 @@ class Projection:
 
     def _origins(self, count: int) -> tuple[list[float], list[float]]:
         return [self.origin.longitude] * count, [self.origin.latitude] * count
+
+
+def polygons_in(shape: Any) -> list[Any]:
+    """Those of a Shapely shape, without the lines and points that cutting or mending can leave.
+
+    One of no area stays: a zone's margin widens it, so dropping it would open airspace to flight.
+    """
+    import shapely
+
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from tests.support.field_text import said, with_file
-from uavdsl.geo import Projection
+from uavdsl.geo import Projection, polygons_in
 from uavdsl.mission import CircleZone, Point
 
 STATEMENT = 'no_fly from "data"'
@@ -124,3 +124,10 @@ def test_warnings(tmp_path, content, words):
 )
 def test_errors(tmp_path, content, words):
     assert words in said(with_file(tmp_path, content, STATEMENT).errors)
+
+
+def test_a_polygon_of_no_area_is_kept_for_its_margin_to_widen():
+    square, flat = shapely.box(0, 0, 1, 1), shapely.Polygon([(2, 0), (3, 0), (4, 0)])
+    others = [shapely.Point(5, 5), shapely.LineString([(6, 6), (7, 7)]), shapely.Polygon()]
+    shape = shapely.GeometryCollection([shapely.MultiPolygon([square, flat]), *others])
+    assert polygons_in(shape) == [square, flat]

@@ -1,5 +1,6 @@
 """Cross-checks, scores and warnings, on results that are made up for the purpose."""
 
+import csv
 from dataclasses import replace
 
 import pytest
@@ -7,7 +8,9 @@ import pytest
 from uavdsl.plans import INTERNAL_ERROR, GoalResult, Plan, Status
 from uavdsl.study.checks import cross_checked
 from uavdsl.study.fairness import warnings
+from uavdsl.study.folder import Folder
 from uavdsl.study.records import Entry, Result
+from uavdsl.study.reporting.spreadsheet import write_csv
 from uavdsl.study.scoring import contests
 
 ENTRY = Entry(
@@ -131,3 +134,21 @@ def test_warnings_of_unfair_times():
     assert "1 of 2 runs shared cores with other programs" in said(other_load=1.2)
     elsewhere = said(started=3, machine={"host": "b", "processor": "y"})
     assert elsewhere == "The runs had different processors: x and y."
+
+
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [
+        ("=1+1", "'=1+1"),
+        ("\n@A1", "' @A1"),
+        ("a;+1", "a;'+1"),
+        ('"=1', "'\"=1"),
+        ("＝1", "'＝1"),
+        ("A-1, B", "A-1, B"),
+    ],
+)
+def test_no_text_is_a_formula_in_the_results(tmp_path, text, cell):
+    write_csv(Folder(tmp_path), rows_of(Result(status="crashed", message=text, seconds=-1)))
+    with (tmp_path / "results.csv").open(encoding="utf-8", newline="") as file:
+        (row,) = csv.DictReader(file)
+    assert (row["message"], row["seconds"]) == (cell, "-1")

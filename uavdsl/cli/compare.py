@@ -9,18 +9,15 @@ import typer
 
 from uavdsl.cli import options, terminal
 from uavdsl.cli.inputs import read_mission
+from uavdsl.cli.options import option, output_option
 from uavdsl.cli.solving import say_internal_errors
 from uavdsl.cli.status import ExitStatus
-from uavdsl.errors import InputError
+from uavdsl.errors import InputError, blaming
 
 if TYPE_CHECKING:
     from uavdsl.study.design import Study
     from uavdsl.study.folder import Folder
     from uavdsl.study.reporting.summary import Summary
-
-
-def _option(flag: str, metavar: str, meaning: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=meaning)
 
 
 def command(
@@ -32,37 +29,32 @@ def command(
             help="Missions, or a study file; or a study's folder, to write its reports again.",
         ),
     ],
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", readable=False, help="By default, in build/."
-        ),
-    ] = None,
+    output: Annotated[Path | None, output_option("DIR", "By default, in build/.")] = None,
     solvers: Annotated[
         list[str] | None,
-        _option("--solver", "NAME", "Repeat it. By default chuffed, gecode and cp-sat."),
+        option("--solver", "NAME", "Repeat it. By default chuffed, gecode and cp-sat."),
     ] = None,
     formulations: Annotated[
-        list[str] | None, _option("--formulation", "NAME", "sorties (default) or paper; repeat it.")
+        list[str] | None, option("--formulation", "NAME", "sorties (default) or paper; repeat it.")
     ] = None,
-    seeds: Annotated[list[int] | None, _option("--seed", "N", "Repeat it. By default 0.")] = None,
+    seeds: Annotated[list[int] | None, option("--seed", "N", "Repeat it. By default 0.")] = None,
     strategies: Annotated[
-        list[str] | None, _option("--strategy", "NAME", "In place of the mission's; repeat it.")
+        list[str] | None, option("--strategy", "NAME", "In place of the mission's; repeat it.")
     ] = None,
     time_limit: Annotated[
-        str | None, _option("--time-limit", "SECONDS", "For each run: 60 by default, or 2min.")
+        str | None, option("--time-limit", "SECONDS", "For each run: 60 by default, or 2min.")
     ] = None,
     memory_limit: Annotated[
-        str | None, _option("--memory-limit", "MB", "For each run: 4096 by default, or 2GB.")
+        str | None, option("--memory-limit", "MB", "For each run: 4096 by default, or 2GB.")
     ] = None,
-    threads: Annotated[int | None, _option("--threads", "N", "For each run: 1 by default.")] = None,
+    threads: Annotated[int | None, option("--threads", "N", "For each run: 1 by default.")] = None,
     minizinc: options.MiniZinc = None,
     no_presolve: options.NoPresolve = False,
     jobs: Annotated[
         int | None, typer.Option("--jobs", "-j", metavar="N", min=1, help="Runs at a time: 1.")
     ] = None,
     scheduler: Annotated[
-        str | None, _option("--scheduler", "ADDRESS", "Run on the workers of this Dask scheduler.")
+        str | None, option("--scheduler", "ADDRESS", "Run on the workers of this Dask scheduler.")
     ] = None,
     retry: Annotated[
         bool, typer.Option("--retry", help="Run again what crashed or broke a limit.")
@@ -108,7 +100,6 @@ def command(
 def _checked(**given: tuple[str, object]) -> dict[str, Any]:
     """From each key's flag and value, to the checked values of those that are given."""
     from uavdsl.study.keys import READERS
-    from uavdsl.study.values import blaming
 
     choices = {}
     for key, (flag, value) in given.items():

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from uavdsl.cli import options, terminal
+from uavdsl.cli.options import option, output_option
 from uavdsl.cli.solving import with_settings
 from uavdsl.errors import InputError
 
@@ -24,17 +25,10 @@ def command(
     mission_path: options.MissionPath,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            readable=False,
-            help="The folder for the two files. By default, build/MISSION.",
-        ),
+        output_option("DIR", "The folder for the two files. By default, build/MISSION."),
     ] = None,
     solver: Annotated[
-        str | None,
-        typer.Option("--solver", metavar="NAME", help=f"Then plan on {options.SOLVER_NAMES}."),
+        str | None, option("--solver", "NAME", f"Then plan on {options.SOLVER_NAMES}.")
     ] = None,
     report: options.Report = None,
     figures: options.Figures = None,

@@ -8,6 +8,7 @@ import typer
 
 from uavdsl.cli import options, terminal
 from uavdsl.cli.inputs import read_mission, read_plan
+from uavdsl.cli.options import output_option
 from uavdsl.cli.status import ExitStatus
 from uavdsl.output.export.formats import Format
 
@@ -18,12 +19,8 @@ def command(
     form: Annotated[Format, typer.Option("--format", case_sensitive=False, help="What to write.")],
     output: Annotated[
         Path,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="PATH",
-            readable=False,
-            help="The file; for qgc and waypoints, a folder that gets one file for each sortie.",
+        output_option(
+            "PATH", "The file; for qgc and waypoints, a folder that gets one file for each sortie."
         ),
     ],
     as_json: options.Json = False,

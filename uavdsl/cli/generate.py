@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from uavdsl.cli import terminal
+from uavdsl.cli.options import output_option
 
 
 def _option(metavar: str, meaning: str) -> Any:
@@ -48,12 +49,7 @@ def command(
     goals: Annotated[
         str | None, _option("NAMES", "In order of rank, such as satisfaction,makespan.")
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="MISSION.uav", readable=False, help="Save it instead."
-        ),
-    ] = None,
+    output: Annotated[Path | None, output_option("MISSION.uav", "Save it instead.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help='Print {"text": the mission}.')] = False,
 ) -> None:
     """Print a random mission. Figures may carry a unit, as in a mission."""

@@ -6,24 +6,17 @@ from typing import Annotated
 import typer
 
 from uavdsl.cli import options, terminal
-from uavdsl.errors import InputError
+from uavdsl.cli.options import option, output_option
+from uavdsl.errors import blaming
 
 
 def command(
     path: Annotated[
         Path, typer.Argument(metavar="FILE.vrp", readable=False, help="A VRPLIB instance.")
     ],
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="MISSION.uav", readable=False, help="Save it, not print it."
-        ),
-    ] = None,
+    output: Annotated[Path | None, output_option("MISSION.uav", "Save it, not print it.")] = None,
     vehicles: Annotated[
-        int | None,
-        typer.Option(
-            "--vehicles", metavar="N", min=1, help="Limit the fleet. By default, VEHICLES does."
-        ),
+        int | None, option("--vehicles", "N", "Limit the fleet. By default, VEHICLES does.", min=1)
     ] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -35,10 +28,8 @@ def command(
     if output:
         check_writable(output, [path])
     instance = read_instance(path)
-    try:
+    with blaming(str(path)):
         text = mission_text(instance, vehicles)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     if output:
         write_text(output, text)
     if as_json:

@@ -3,13 +3,22 @@
 import math
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from uavdsl.errors import InputError
+from uavdsl.errors import blaming
 
 SOLVER_NAMES = "auto, chuffed, gecode, cp-sat, highs, cbc, or the id of an installed solver"
+
+
+def option(flag: str, metavar: str, meaning: str, **more: Any) -> Any:
+    return typer.Option(flag, metavar=metavar, help=meaning, **more)
+
+
+def output_option(metavar: str, meaning: str) -> Any:
+    return typer.Option("--output", "-o", metavar=metavar, readable=False, help=meaning)
+
 
 MissionPath = Annotated[
     Path, typer.Argument(metavar="MISSION.uav", readable=False, help="The mission.")
@@ -17,44 +26,32 @@ MissionPath = Annotated[
 PlanPath = Annotated[
     Path, typer.Argument(metavar="PLAN.json", readable=False, help="A plan file for the mission.")
 ]
-Solver = Annotated[str, typer.Option("--solver", metavar="NAME", help=f"{SOLVER_NAMES}.")]
-Formulation = Annotated[
-    str, typer.Option("--formulation", metavar="NAME", help="auto, sorties or paper.")
-]
+Solver = Annotated[str, option("--solver", "NAME", f"{SOLVER_NAMES}.")]
+Formulation = Annotated[str, option("--formulation", "NAME", "auto, sorties or paper.")]
 TimeLimit = Annotated[
-    str,
-    typer.Option("--time-limit", metavar="SECONDS", help="For the whole command; 2min works too."),
+    str, option("--time-limit", "SECONDS", "For the whole command; 2min works too.")
 ]
-Seed = Annotated[int, typer.Option("--seed", metavar="N", help="For the random choices.")]
+Seed = Annotated[int, option("--seed", "N", "For the random choices.")]
 Threads = Annotated[
-    int | None,
-    typer.Option("--threads", metavar="N", help="The most to use. By default, one for each core."),
+    int | None, option("--threads", "N", "The most to use. By default, one for each core.")
 ]
 MiniZinc = Annotated[
     str | None,
-    typer.Option(
-        "--minizinc",
-        metavar="PATH|embedded",
-        help="Which MiniZinc; also the variable UAVDSL_MINIZINC.",
-    ),
+    option("--minizinc", "PATH|embedded", "Which MiniZinc; also the variable UAVDSL_MINIZINC."),
 ]
 NoPresolve = Annotated[
     bool,
     typer.Option("--no-presolve", help="No pruning and no start plan: the solver works alone."),
 ]
 Report = Annotated[
-    Path | None,
-    typer.Option("--report", metavar="R.html", readable=False, help="Write the report too."),
+    Path | None, option("--report", "R.html", "Write the report too.", readable=False)
 ]
 Figures = Annotated[
-    Path | None,
-    typer.Option("--figures", metavar="DIR", readable=False, help="Save each chart as a file."),
+    Path | None, option("--figures", "DIR", "Save each chart as a file.", readable=False)
 ]
 FigureFormats = Annotated[
     list[str] | None,
-    typer.Option(
-        "--figure-format", metavar="svg|pdf|png", help="Of --figures; may repeat. By default, svg."
-    ),
+    option("--figure-format", "svg|pdf|png", "Of --figures; may repeat. By default, svg."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress and no warnings.")]
@@ -70,7 +67,5 @@ def seconds(time_limit: str) -> float:
             return plain
     from uavdsl.language import parse_duration
 
-    try:
+    with blaming("--time-limit"):
         return parse_duration(time_limit)
-    except InputError as error:
-        raise InputError(f"--time-limit: {error}") from None

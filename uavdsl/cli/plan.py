@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from uavdsl.cli import options
+from uavdsl.cli.options import output_option
 from uavdsl.cli.solving import with_settings
 
 if TYPE_CHECKING:
@@ -16,12 +17,7 @@ if TYPE_CHECKING:
 def command(
     context: typer.Context,
     mission_path: options.MissionPath,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="PLAN.json", readable=False, help="Save the plan file too."
-        ),
-    ] = None,
+    output: Annotated[Path | None, output_option("PLAN.json", "Save the plan file too.")] = None,
     report: options.Report = None,
     figures: options.Figures = None,
     figure_formats: options.FigureFormats = None,

@@ -8,6 +8,7 @@ import typer
 
 from uavdsl.cli import options, terminal
 from uavdsl.cli.inputs import read_mission, read_plan
+from uavdsl.cli.options import output_option
 from uavdsl.cli.status import ExitStatus
 
 
@@ -16,13 +17,7 @@ def command(
     plan_path: options.PlanPath,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="R.html",
-            readable=False,
-            help="The page. With neither this nor --figures, PLAN.html.",
-        ),
+        output_option("R.html", "The page. With neither this nor --figures, PLAN.html."),
     ] = None,
     figures: options.Figures = None,
     figure_formats: options.FigureFormats = None,

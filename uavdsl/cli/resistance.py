@@ -1,26 +1,21 @@
 """`uavdsl resistance`"""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from uavdsl.cli import options, terminal
 from uavdsl.cli.inputs import read_mission, read_plan
+from uavdsl.cli.options import option
 from uavdsl.cli.status import ExitStatus
-from uavdsl.errors import InputError
-
-if TYPE_CHECKING:
-    from uavdsl.mission import Wind
+from uavdsl.errors import blaming
 
 
 def command(
     mission_path: options.MissionPath,
     plan_path: options.PlanPath,
     wind: Annotated[
-        str | None,
-        typer.Option(
-            "--wind", metavar="WIND", help='Replay the plan in one wind: "14 m/s from 200 deg".'
-        ),
+        str | None, option("--wind", "WIND", 'Replay the plan in one wind: "14 m/s from 200 deg".')
     ] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -29,16 +24,16 @@ def command(
     from uavdsl.analysis.resistance import analyse
     from uavdsl.analysis.resistance.documents import resistance_document, trial_document
     from uavdsl.analysis.resistance.trial import fly_in
+    from uavdsl.language import parse_wind
     from uavdsl.output.resistance_view import resistance_view, trial_view
     from uavdsl.verifier import verify
 
-    given = None if wind is None else _read_wind(wind)
+    with blaming("--wind"):
+        given = None if wind is None else parse_wind(wind)
     mission = read_mission(mission_path).mission
     plan = read_plan(plan_path, mission)
-    try:
+    with blaming(str(plan_path)):
         flights_of(mission, plan)
-    except InputError as error:
-        raise InputError(f"{plan_path}: {error}") from None
     if breaches := verify(mission, plan):
         terminal.say(
             f"{plan_path}: warning: the plan is not valid ({breaches[0]}); "
@@ -54,12 +49,3 @@ def command(
         terminal.show(resistance_view(analyse(mission, plan), mission))
     if trial and trial.breaches:
         raise typer.Exit(ExitStatus.NO_VALID_PLAN)
-
-
-def _read_wind(text: str) -> "Wind":
-    from uavdsl.language import parse_wind
-
-    try:
-        return parse_wind(text)
-    except InputError as error:
-        raise InputError(f"--wind: {error}") from None

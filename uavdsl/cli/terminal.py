@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TextIO
 
-from uavdsl.errors import InputError, printable
+from uavdsl.errors import InputError, printable_lines
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -30,7 +30,7 @@ def prepare_streams() -> None:
 
 def say(message: str) -> None:
     """A message, on standard error. On a terminal, its excerpts of a mission are coloured."""
-    text = _lines(message)
+    text = printable_lines(message) + "\n"
     if _takes_colour(sys.stderr):
         text = re.sub(_EXCERPT, _coloured_excerpt, text)
     with suppress(OSError):
@@ -39,7 +39,7 @@ def say(message: str) -> None:
 
 def show_text(text: str) -> None:
     """A result in plain lines."""
-    _result(_lines(text))
+    _result(printable_lines(text) + "\n")
 
 
 def show(view: "RenderableType") -> None:
@@ -63,7 +63,7 @@ def show_mission(text: str) -> None:
         _use_utf8()
         _result(text)
         return
-    lines = _lines(text.replace("\r\n", "\n").removesuffix("\n"))
+    lines = printable_lines(text.replace("\r\n", "\n").removesuffix("\n")) + "\n"
     _result(_coloured(lines) if _takes_colour(sys.stdout) else lines)
 
 
@@ -95,10 +95,6 @@ def _coloured_excerpt(excerpt: re.Match[str]) -> str:
     place, severity, message, line, indent, carets = excerpt.groups()
     on, off = _SEVERITY_STYLES[severity], "\x1b[0m"
     return f"{place}{on}{severity}{off}{message}{_coloured(line)}{indent}{on}{carets}{off}"
-
-
-def _lines(text: str) -> str:
-    return "".join(printable(line) + "\n" for line in text.split("\n"))
 
 
 def _result(text: str) -> None:

@@ -12,6 +12,7 @@ import typer
 
 from uavdsl.cli import interrupts, options, terminal
 from uavdsl.cli.inputs import read_mission
+from uavdsl.cli.options import option, output_option
 from uavdsl.cli.solving import leave, say_internal_errors, with_settings
 from uavdsl.errors import InputError, ToolchainError
 
@@ -31,33 +32,25 @@ def command(
     context: typer.Context,
     mission_path: options.MissionPath,
     uavs: Annotated[
-        str | None,
-        typer.Option("--uavs", metavar="A..B", help="Try each size of fleet, such as 2..6."),
+        str | None, option("--uavs", "A..B", "Try each size of fleet, such as 2..6.")
     ] = None,
     fleet: Annotated[
-        str | None,
-        typer.Option("--fleet", metavar="NAME", help="The fleet that --uavs changes."),
+        str | None, option("--fleet", "NAME", "The fleet that --uavs changes.")
     ] = None,
     points: Annotated[
         int | None,
-        typer.Option(
+        option(
             "--points",
-            metavar="N",
+            "N",
+            f"The most on one front: {_DEFAULT_POINTS} by default, or 2 with --uavs.",
             min=2,
             max=_MOST_POINTS,
-            help=f"The most on one front: {_DEFAULT_POINTS} by default, or 2 with --uavs.",
         ),
     ] = None,
     chart: Annotated[
-        Path | None,
-        typer.Option("--chart", metavar="FILE", readable=False, help="Draw a .svg, .pdf or .png."),
+        Path | None, option("--chart", "FILE", "Draw a .svg, .pdf or .png.", readable=False)
     ] = None,
-    folder: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", readable=False, help="Save each point as a plan."
-        ),
-    ] = None,
+    folder: Annotated[Path | None, output_option("DIR", "Save each point as a plan.")] = None,
     *,
     settings: "Settings",
     as_json: options.Json = False,

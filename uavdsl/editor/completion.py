@@ -10,11 +10,10 @@ from lsprotocol.types import CompletionItemKind as Kind
 from uavdsl.editor.context import Context, context_at
 from uavdsl.editor.document import Document
 from uavdsl.language.grammar import load_grammar
-from uavdsl.language.roles import find_unit
 from uavdsl.language.source import Span
 from uavdsl.language.syntax import Token
-from uavdsl.language.units import COMPASS_POINTS, DIMENSIONS, PLAIN, Dimension
-from uavdsl.language.values import spelt_name
+from uavdsl.language.units import COMPASS_POINTS, DIMENSIONS, PLAIN, Dimension, find_unit
+from uavdsl.language.values import in_quotes, spelt_name
 from uavdsl.language.vocabulary import REQUIREMENTS, SPELLINGS, STATEMENTS
 
 
@@ -32,7 +31,7 @@ def completions(document: Document, position: types.Position) -> list[types.Comp
     context = context_at(document, word.start)
     choices = _choices(document, context, word) if context else _statements(document, word)
     replaced = document.range(word)
-    in_quotes = document.text.startswith('"', word.start)
+    is_quoted = document.text.startswith('"', word.start)
     return [
         types.CompletionItem(
             choice.text,
@@ -40,7 +39,7 @@ def completions(document: Document, position: types.Position) -> list[types.Comp
             detail=choice.example,
             documentation=choice.description,
             sort_text=f"{rank:05}",
-            filter_text=('"' if in_quotes else "") + choice.text.removeprefix('"'),
+            filter_text=('"' if is_quoted else "") + choice.text.removeprefix('"'),
             text_edit=types.TextEdit(replaced, choice.text),
         )
         for rank, choice in enumerate(choices)
@@ -153,6 +152,5 @@ def _names(document: Document, context: Context, word: Span) -> Iterable[str]:
 
 def _written(name: str) -> str:
     """A name as it is typed: in quotes unless it is one bare word."""
-    if load_grammar().scan(name, 0, ("NAME",)) == Token("NAME", name, 0, len(name)):
-        return name
-    return '"{}"'.format(name.replace("\\", "\\\\").replace('"', '\\"'))
+    bare = load_grammar().scan(name, 0, ("NAME",)) == Token("NAME", name, 0, len(name))
+    return name if bare else in_quotes(name)

@@ -1,6 +1,5 @@
 """One version of an open mission, and the passage between its offsets and a client's positions."""
 
-import re
 from bisect import bisect_right
 from functools import cached_property
 from pathlib import Path
@@ -11,11 +10,8 @@ from pygls.workspace import PositionCodec
 
 from uavdsl.errors import Diagnostic
 from uavdsl.language import Analysis, analyse
-from uavdsl.language.source import Located, Span
+from uavdsl.language.source import LINE_END, Located, Span
 from uavdsl.language.syntax import Statement, Token
-
-# The protocol knows only these line ends. pygls's own documents also split at U+2028 and others.
-_LINE_END = re.compile(r"\r\n?|\n")
 
 
 class Document:
@@ -27,7 +23,8 @@ class Document:
         self.file = path or "mission"
         self.folder = Path(path).parent if path else None
         self._codec = codec
-        ends = list(_LINE_END.finditer(text))
+        # The protocol knows only these line ends. pygls also splits at U+2028 and others.
+        ends = list(LINE_END.finditer(text))
         self._line_starts = [0, *(end.end() for end in ends)]
         self._line_ends = [*(end.start() for end in ends), len(text)]
 

@@ -8,8 +8,8 @@ from lsprotocol import types
 from uavdsl.editor.context import Context, context_at
 from uavdsl.editor.document import Document
 from uavdsl.editor.salvage import salvage
-from uavdsl.language.roles import find_unit
 from uavdsl.language.syntax import Statement, Token
+from uavdsl.language.units import find_unit
 from uavdsl.language.values import spelt_name
 from uavdsl.language.vocabulary import STATEMENTS
 

@@ -12,7 +12,7 @@ from uavdsl.language.clock import Clock
 from uavdsl.language.source import Located, Source
 from uavdsl.language.spelling import closest, listed, quoted
 from uavdsl.language.syntax import Phrase, Statement, Syntax, Token
-from uavdsl.language.values import read_name, read_quantity
+from uavdsl.language.values import in_quotes, read_name, read_quantity
 from uavdsl.language.vocabulary import STATEMENTS, Field
 from uavdsl.mission import Cluster, Customer, Fleet, GeoPosition, Mission, Node, Window
 
@@ -118,9 +118,8 @@ class Draft:
         names = self.names[kind]
         affordable = len(names) * len(self.source.diagnostics) < _MOST_COMPARISONS
         guess = closest(name, names) if affordable else None
-        cure = guess and '"{}"'.format(guess.replace("\\", "\\\\").replace('"', '\\"'))
         hint = f"did you mean {quoted(guess)}?" if guess else None
-        replacement = guess if guess and guess.isidentifier() else cure
+        replacement = guess if guess and guess.isidentifier() else guess and in_quotes(guess)
         self.source.error(token, f"unknown {what} {quoted(name)}", hint, replacement)
 
     def finish(self) -> Mission | None:

@@ -9,7 +9,7 @@ from uavdsl.language.grammar import load_grammar
 from uavdsl.language.parser import parse_statements
 from uavdsl.language.source import Source, StopReading
 from uavdsl.language.syntax import Syntax, Token
-from uavdsl.language.units import DIMENSIONS, Unit, compass_bearing
+from uavdsl.language.units import compass_bearing, find_unit
 from uavdsl.language.vocabulary import STATEMENTS, Form
 
 
@@ -50,10 +50,6 @@ def read_syntax(text: str) -> Syntax:
     with suppress(StopReading):
         parse_statements(Source(text, ""), syntax)
     return syntax
-
-
-def find_unit(spelling: str) -> Unit | None:
-    return next(filter(None, (dimension.find(spelling) for dimension in DIMENSIONS)), None)
 
 
 def pieces(text: str, syntax: Syntax) -> Iterator[Piece]:

@@ -13,7 +13,7 @@ from uavdsl.errors import Diagnostic
 from uavdsl.language.limits import MAX_ERRORS, MAX_WARNINGS
 from uavdsl.language.spelling import closest, listed, quoted
 
-_LINE_END = re.compile(r"\r\n?|\n")
+LINE_END = re.compile(r"\r\n?|\n")
 _LONGEST_LIST = 16
 
 
@@ -125,14 +125,14 @@ class Source:
     @cached_property
     def _line_starts(self) -> Sequence[int]:
         starts = array("q", [0])
-        starts.extend(line_end.end() for line_end in _LINE_END.finditer(self.text))
+        starts.extend(line_end.end() for line_end in LINE_END.finditer(self.text))
         return starts
 
     def _line(self, number: int) -> str:
         """A line's text, copied once however long it is and however many errors it has."""
         if number not in self._lines:
             start = self._line_starts[number - 1]
-            line_end = _LINE_END.search(self.text, start)
+            line_end = LINE_END.search(self.text, start)
             self._lines[number] = self.text[start : line_end.start() if line_end else None]
         return self._lines[number]
 

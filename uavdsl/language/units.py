@@ -153,6 +153,10 @@ _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 COMPASS_POINTS = {point: Fraction(45, 2) * i for i, point in enumerate(_POINTS.split())}
 
 
+def find_unit(spelling: str) -> Unit | None:
+    return next(filter(None, (dimension.find(spelling) for dimension in DIMENSIONS)), None)
+
+
 def compass_bearing(word: str) -> Fraction | None:
     """The bearing of `SSE`, `north` or `south-west`, in any letter case."""
     letters = word.upper().replace("-", "").replace("_", "")

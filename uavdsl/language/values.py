@@ -56,6 +56,11 @@ def spelt_name(token: Token) -> str:
     return unicodedata.normalize("NFC", text).strip()
 
 
+def in_quotes(name: str) -> str:
+    """The string that spells a name."""
+    return '"{}"'.format(name.replace("\\", "\\\\").replace('"', '\\"'))
+
+
 def read_option(source: Source, token: Token, what: str, options: Collection[str]) -> str | None:
     if token.word in options:
         return token.word

@@ -1,7 +1,7 @@
 """A plan on the terminal: a summary, a table for each window, and who is left out."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich.console import Group, RenderableType
 from rich.table import Column, Table
@@ -54,13 +54,25 @@ def duration(seconds: float) -> str:
     return f"{'-' if seconds < 0 else ''}{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
+def span_text(window: Window, mission: Mission | None) -> str:
+    return f"{clock(window.start, mission)} to {clock(window.end, mission)}"
+
+
+def wind_text(window: Window) -> str:
+    wind, doubt = window.weather.wind, window.weather.uncertainty
+    margin = f" ± {number(doubt, 1)} m/s" if doubt else ""
+    return (wind_figure(wind, 1) if wind.speed else "calm") + margin
+
+
 def window_heading(window: Window, mission: Mission | None) -> Text:
-    wind = window.weather.wind
-    air = f"wind {wind_figure(wind, 1)}" if wind.speed else "calm"
-    if window.weather.uncertainty:
-        air += f" ± {number(window.weather.uncertainty, 1)} m/s"
-    span = f"{clock(window.start, mission)} to {clock(window.end, mission)}"
-    return Text.assemble(plain(window.name, "bold"), (f"  {span}, {air}", "dim"))
+    air = ("wind " if window.weather.wind.speed else "") + wind_text(window)
+    details = f"  {span_text(window, mission)}, {air}"
+    return Text.assemble(plain(window.name, "bold"), (details, "dim"))
+
+
+def hardest_first(unserved: Iterable[Unserved]) -> list[Unserved]:
+    """A customer that no plan can serve matters more than one that the fleet is too busy for."""
+    return sorted(unserved, key=lambda entry: entry.reason in ("fleet_busy", "not_required"))
 
 
 def proof_text(goal: GoalResult, plan: Plan) -> str:
@@ -105,10 +117,7 @@ def _costs(sortie: Sortie, batteries: dict[str, float]) -> Iterator[str]:
 def _unserved(plan: Plan) -> Iterator[RenderableType]:
     yield Text("Unserved" if plan.found else "In the way", "bold yellow")
     rows = table("Customer", "Missing", "Reason", "Why", left=("Customer", "Reason", "Why"))
-    # A customer that no plan can serve matters more than one of many that the fleet is busy for.
-    entries: list[Unserved] = sorted(
-        plan.unserved, key=lambda entry: entry.reason in ("fleet_busy", "not_required")
-    )
+    entries = hardest_first(plan.unserved)
     for entry in entries[:_MOST_UNSERVED]:
         missing = "" if entry.missing_kg is None else kilograms(entry.missing_kg)
         rows.add_row(

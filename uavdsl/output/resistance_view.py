@@ -12,10 +12,9 @@ from uavdsl.analysis.resistance.trial import Trial
 from uavdsl.mission import Mission
 from uavdsl.output.plan_view import clock, window_heading
 from uavdsl.output.text import plain, table
-from uavdsl.plans.figures import counted, number, wind_figure
+from uavdsl.plans.figures import COMPASS, counted, number, wind_figure
 from uavdsl.tolerances import STRONGEST_WIND
 
-_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _ZONES = {
     Zone.GREEN: ("bold green", "a wind of its speed is safe from every direction"),
     Zone.ORANGE: ("bold yellow", "a wind of its speed is past the limit from some directions"),
@@ -111,9 +110,9 @@ def _sorties(found: WindowResistance) -> Table:
 
 def _directions(found: WindowResistance) -> Table:
     title = "Limit in m/s from"
-    rows = table(title, *_COMPASS, left=(title,))
+    rows = table(title, *COMPASS, left=(title,))
     for percent, limits in sorted(found.limits.items(), reverse=True):
-        points = limits[:: len(BEARINGS) // len(_COMPASS)]
+        points = limits[:: len(BEARINGS) // len(COMPASS)]
         rows.add_row(f"{percent:3} % battery", *(_speed(limit, 1) for limit in points))
     return rows
 

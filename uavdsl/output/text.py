@@ -11,7 +11,7 @@ from rich.segment import Segment
 from rich.table import Column, Table
 from rich.text import Text
 
-from uavdsl.errors import printable
+from uavdsl.errors import printable, printable_lines
 
 _PLAIN_WIDTH = 100
 
@@ -22,7 +22,7 @@ def plain(text: str, style: str = "") -> Text:
 
 
 def plain_lines(text: str, style: str = "") -> Text:
-    return Text("\n".join(map(printable, text.split("\n"))), style=style)
+    return Text(printable_lines(text), style=style)
 
 
 def table(*columns: str, left: Sequence[str]) -> Table:

@@ -2,7 +2,8 @@
 
 from uavdsl.mission import Goal, Wind
 
-GOAL_UNITS = {
+COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+GOAL_UNITS: dict[str, str] = {
     Goal.SATISFACTION: "%",
     Goal.ENERGY: "kJ",
     Goal.DISTANCE: "m",
@@ -16,6 +17,11 @@ def number(value: float, decimals: int = 3) -> str:
     """With thousands marked, and no trailing zeros."""
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def literal(value: float, decimals: int = 9) -> str:
+    """As it is written in a mission."""
+    return number(value, decimals).replace(",", "")
 
 
 def apart(first: float, second: float, decimals: int = 1) -> tuple[str, str]:
@@ -47,8 +53,7 @@ def counted(count: int, noun: str) -> str:
 def goal_figure(name: str, value: float) -> str:
     if name == Goal.SATISFACTION:
         return percent(value)
-    unit = next((unit for goal, unit in GOAL_UNITS.items() if goal == name), "")
-    return f"{number(value, 2 if value < 100 else 1)} {unit}".rstrip()
+    return f"{number(value, 2 if value < 100 else 1)} {GOAL_UNITS.get(name, '')}".rstrip()
 
 
 def gap_figure(gap: float) -> str:

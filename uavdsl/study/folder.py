@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from uavdsl.errors import InputError
+from uavdsl.errors import InputError, blaming
 from uavdsl.files import check_writable, make_folder, write_text
 from uavdsl.study import values
 from uavdsl.study.design import Study
@@ -39,7 +39,7 @@ class Folder:
 
     def index(self) -> tuple[str, list[Entry]]:
         """The study's name and its runs."""
-        with values.blaming(str(self.path / INDEX)):
+        with blaming(str(self.path / INDEX)):
             document = _read(self.path / INDEX)
             name, runs = document.get("name"), document.get("runs")
             if not (isinstance(name, str) and isinstance(runs, list)):

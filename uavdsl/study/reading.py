@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from uavdsl.errors import InputError
+from uavdsl.errors import InputError, blaming
 from uavdsl.language.text import read_text
 from uavdsl.planner.settings import Settings
 from uavdsl.study import values
@@ -31,7 +31,7 @@ def read_study(path: Path, options: Mapping[str, Any], load: Loader) -> Study:
     """`options` win over the file's keys."""
     builder = _Builder(load)
     builder.cases.inputs.append(path)
-    with values.blaming(str(path)):
+    with blaming(str(path)):
         try:
             document = tomllib.loads(read_text(path))
         except (ValueError, RecursionError) as error:
@@ -42,7 +42,7 @@ def read_study(path: Path, options: Mapping[str, Any], load: Loader) -> Study:
             builder.add_part(top | dict(options))
         names = set()
         for number, table in enumerate(parts or (), 1):
-            with values.blaming(f"part {number}"):
+            with blaming(f"part {number}"):
                 part = {"name": f"part {number}"} | _read_table(table, _PART_KEYS, path.parent)
                 if part["name"] in names:
                     raise InputError(
@@ -61,13 +61,7 @@ def _read_table(table: Mapping[str, Any], known: Sequence[str], folder: Path) ->
         "generate": _tables,
         "part": _tables,
     }
-    read = {}
-    for key, value in table.items():
-        with values.blaming(key):
-            if key not in known:
-                raise InputError(f"unknown key; {values.suggestion(key, known)}")
-            read[key] = readers[key](value)
-    return read
+    return values.read_keys(table, {key: readers[key] for key in known})
 
 
 def _mission_files(value: object, folder: Path) -> list[Path]:

@@ -1,25 +1,29 @@
 """Readers for the values of options and of study files. Each raises InputError."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
-from uavdsl.errors import InputError, MissionError
+from uavdsl.errors import InputError, blaming
 from uavdsl.language.spelling import closest, listed, quoted
 from uavdsl.language.units import Dimension
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*?)\s*")
 
 
-@contextmanager
-def blaming(place: str) -> Iterator[None]:
-    """Puts the option or key at fault before the message."""
-    try:
-        yield
-    except MissionError:
-        raise
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+def read_keys(
+    table: Mapping[str, object],
+    readers: Mapping[str, Callable[[object], Any]],
+    label: Callable[[str], str] = str,
+) -> dict[str, Any]:
+    """Each value through the reader of its key. `label` gives a key as the user wrote it."""
+    read = {}
+    for key, value in table.items():
+        with blaming(label(key)):
+            if key not in readers:
+                raise InputError(f"unknown key; {suggestion(key, readers)}")
+            read[key] = readers[key](value)
+    return read
 
 
 def shown(value: object) -> str:

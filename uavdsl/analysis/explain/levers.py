@@ -10,7 +10,7 @@ from uavdsl.language import limits
 from uavdsl.language.vocabulary import MASS, TIME
 from uavdsl.mission import STANDARD_AIR_DENSITY, Fleet, Mission, Strategy, Weather, Window
 from uavdsl.plans import Plan
-from uavdsl.plans.figures import counted, number
+from uavdsl.plans.figures import counted, literal, number
 
 _BATTERY_FACTOR = 10
 _PAYLOAD_FACTOR = 4
@@ -70,7 +70,7 @@ def _more_battery(mission: Mission, fleet: Fleet) -> Lever:
     rungs = [
         Change(
             f"{number(size - present)} kJ more battery in {fleet.name}",
-            f"battery {_figure(size)} kJ",
+            f"battery {literal(size)} kJ",
             _with_fleet(mission, replace(fleet, battery=size * 1000)),
         )
         for size in _round_figures(present, present * _BATTERY_FACTOR)
@@ -83,7 +83,7 @@ def _more_payload(mission: Mission, fleet: Fleet) -> Lever:
     rungs = [
         Change(
             f"{number(size - fleet.payload)} kg more payload in {fleet.name}",
-            f"payload {_figure(size)} kg",
+            f"payload {literal(size)} kg",
             _with_fleet(mission, replace(fleet, payload=size)),
         )
         for size in _round_figures(fleet.payload, max(fleet.payload * _PAYLOAD_FACTOR, heaviest))
@@ -153,7 +153,7 @@ def _split_deliveries(mission: Mission) -> Lever:
     step = min(10.0 ** math.floor(math.log10(payload) - 1), 1.0)
     change = Change(
         "split deliveries",
-        f"deliveries split by {_figure(step)} kg",
+        f"deliveries split by {literal(step)} kg",
         replace(mission, split_step=step),
     )
     return Lever("split", "", [change] if step < (mission.split_step or math.inf) else [])
@@ -171,7 +171,7 @@ def _less_resistance(mission: Mission) -> Lever:
     rungs = [
         Change(
             f"{number(present - floor)} m/s less resistance",
-            f"require resistance >= {_figure(floor)} m/s",
+            f"require resistance >= {literal(floor)} m/s",
             replace(mission, required_resistance=floor or None),
         )
         for floor in floors
@@ -196,12 +196,12 @@ def _round_figures(above: float, reaching: float) -> Iterator[float]:
 
 def _weather_entries(weather: Weather) -> list[str]:
     wind = weather.wind
-    blowing = f"{_figure(wind.speed)} m/s from {_figure(wind.from_bearing)} deg"
+    blowing = f"{literal(wind.speed)} m/s from {literal(wind.from_bearing)} deg"
     entries = [f"wind {blowing if wind.speed else 'calm'}"]
     if weather.air_density != STANDARD_AIR_DENSITY:
-        entries.append(f"air_density {_figure(weather.air_density)} kg/m3")
+        entries.append(f"air_density {literal(weather.air_density)} kg/m3")
     if weather.uncertainty:
-        entries.append(f"uncertainty {_figure(weather.uncertainty)} m/s")
+        entries.append(f"uncertainty {literal(weather.uncertainty)} m/s")
     return entries
 
 
@@ -211,7 +211,3 @@ def _declares(text: str, keyword: str, name: str) -> bool:
 
 def _written(name: str) -> str:
     return name if re.fullmatch(r"[^\W\d][\w-]*", name) else f'"{name}"'
-
-
-def _figure(value: float) -> str:
-    return number(value, 9).replace(",", "")

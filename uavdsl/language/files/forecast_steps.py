@@ -10,7 +10,7 @@ from uavdsl.language.clock import Clock, Stamp, occurrences, parse_stamp
 from uavdsl.language.files.columns import Column
 from uavdsl.language.files.forecast_formats import FORECAST_HEADINGS, Forecast
 from uavdsl.language.files.headings import squashed
-from uavdsl.language.files.table import Row
+from uavdsl.language.files.table import MOST_LISTED, Row
 from uavdsl.language.source import WHOLE_FILE, Fault, Source
 from uavdsl.language.spelling import listed, quoted
 from uavdsl.language.units import ANGLE
@@ -21,7 +21,6 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _HOUR = 3600
 _LONGEST_STEP = 12 * _HOUR
 _MOST_ROWS = 100_000
-_MOST_LISTED = 15
 
 Levels = dict[int | None, Column]
 """The columns of one quantity, by height."""
@@ -53,7 +52,7 @@ def find_columns(forecast: Forecast) -> dict[str, Levels]:
         found["time"] = found.pop("date")
     for role, what in (("time", "`time`"), ("speed", "`wind_speed`")):
         if role not in found:
-            have = listed(map(quoted, table.header.texts[:_MOST_LISTED]), "and")
+            have = listed(map(quoted, table.header.texts[:MOST_LISTED]), "and")
             hint = "a forecast needs a time, a wind speed with its unit, and a wind direction"
             raise Fault(f"there is no column {what}, only {have}", hint).at(table.header)
     return found

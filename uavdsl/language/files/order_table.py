@@ -10,7 +10,7 @@ from uavdsl.language.files.columns import Column
 from uavdsl.language.files.geojson import Feature, read_features
 from uavdsl.language.files.headings import Headings, Role, squashed
 from uavdsl.language.files.named import dig, is_json
-from uavdsl.language.files.table import Row, Table, json_row, read_csv
+from uavdsl.language.files.table import MOST_LISTED, Row, Table, json_row, read_csv
 from uavdsl.language.limits import MAX_CELLS
 from uavdsl.language.source import Fault, Source
 from uavdsl.language.spelling import closest, listed, quoted
@@ -53,7 +53,6 @@ _QUALIFIERS = frozenset(
     | {"parcel", "package", "shipment", "cargo", "payload", "gross"}
 )
 _GEOMETRY_HEADINGS = {"lon": "geometry: longitude", "lat": "geometry: latitude"}
-_MOST_LISTED = 15
 _HOURS = ("earliest", "latest", "between")
 _TIME_LIKE = re.compile(
     r"\d:\d|^\d+(?:[.,]\d+)? ?(?:[-–]|(?:s|min|h|[ap]m)\b|h\d|$)(?!\d+-)", re.IGNORECASE
@@ -188,7 +187,7 @@ def _other_kind(geographic: bool) -> Fault:
 
 
 def _no_column(header: Row, missing: list[str], choices: Mapping[str, Choice]) -> Fault:
-    headings = [text for text in header.texts if text][:_MOST_LISTED]
+    headings = [text for text in header.texts if text][:MOST_LISTED]
     have = f"the headings are {listed(map(quoted, headings), 'and')}"
     for role in missing:
         if heading := choices.get(role, Choice()).heading:

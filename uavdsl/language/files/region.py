@@ -91,8 +91,3 @@ def unwrapped(line: Line) -> Line:
     round_globe = seam & ((seam.sum() > 1 and len(line) <= 5) | (np.abs(line[1:, 1]) == 90))
     turns = np.where((np.abs(jumps) > 180) & ~round_globe, -360 * np.sign(jumps), 0)
     return np.column_stack([line[:, 0] + np.concatenate([[0], np.cumsum(turns)]), line[:, 1]])
-
-
-def polygons_in(shape: Any) -> list[Any]:
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]

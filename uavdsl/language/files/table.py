@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 from uavdsl.language.limits import MAX_CELLS
 from uavdsl.language.source import WHOLE_FILE, Fault, Source
-from uavdsl.language.units import DIMENSIONS
+from uavdsl.language.units import find_unit
 
+MOST_LISTED = 15
+"""Of the headings, in a message."""
 _DELIMITERS = ",;\t|"
 _ROWS_BEFORE_HEADER = 100
 _BLANK_LINES = re.compile(r"[\s,;|]*[\r\n]")
@@ -118,7 +120,7 @@ def read_csv(file: Source, likeness: Callable[[Row], int]) -> Table:
 
 def _is_unit_or_blank(text: str) -> bool:
     spelling = text.strip("()[]-–")
-    return not spelling or any(dimension.find(spelling) for dimension in DIMENSIONS)
+    return not spelling or find_unit(spelling) is not None
 
 
 def _with_units(header: Row, units: Row) -> Row:

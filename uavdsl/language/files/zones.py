@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uavdsl.geo import Projection
+from uavdsl.geo import Projection, polygons_in
 from uavdsl.language import units
 from uavdsl.language.coordinates import on_globe
 from uavdsl.language.files.columns import Column
 from uavdsl.language.files.geojson import Feature, read_features
 from uavdsl.language.files.headings import Headings, Role
 from uavdsl.language.files.named import as_number, dig
-from uavdsl.language.files.region import Line, Region, polygons_in, unwrapped
+from uavdsl.language.files.region import Line, Region, unwrapped
 from uavdsl.language.files.table import Table, json_row, json_text
 from uavdsl.language.limits import MAX_NAME_LENGTH
 from uavdsl.language.source import WHOLE_FILE, Fault, Source

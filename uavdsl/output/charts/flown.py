@@ -7,9 +7,7 @@ from itertools import accumulate, pairwise
 from uavdsl.analysis.flights import flights_of
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Fleet, Mission, Node, Point, Window
-from uavdsl.output.plan_view import clock
 from uavdsl.plans import Plan
-from uavdsl.plans.figures import number
 
 
 @dataclass(frozen=True)
@@ -77,18 +75,6 @@ def fly(mission: Mission, plan: Plan) -> list[FlownWindow]:
     for uav, flight in sorted(zip(uavs, flights, strict=True), key=lambda pair: pair[0]):
         flown[flight.window].append(_flown(physics, flight, uav[1], ranks[uav]))
     return [FlownWindow(mission.windows[at], at + 1, tuple(flown[at])) for at in sorted(flown)]
-
-
-def span_text(window: Window, mission: Mission) -> str:
-    return f"{clock(window.start, mission)} to {clock(window.end, mission)}"
-
-
-def wind_text(window: Window) -> str:
-    wind, doubt = window.weather.wind, window.weather.uncertainty
-    margin = f" ± {number(doubt, 1)} m/s" if doubt else ""
-    if not wind.speed:
-        return "calm" + margin
-    return f"{number(wind.speed, 1)} m/s from {round(wind.from_bearing) % 360}°{margin}"
 
 
 def _flown(physics: Physics, flight: Flight, uav: int, rank: int) -> FlownSortie:

@@ -9,7 +9,7 @@ from uavdsl.analysis.resistance import BEARINGS, WindowResistance
 from uavdsl.arrays import Floats
 from uavdsl.output.charts.canvas import Canvas, Key, key_height, round_step
 from uavdsl.output.charts.style import GREY, INK
-from uavdsl.plans.figures import number
+from uavdsl.plans.figures import COMPASS, number
 
 # Each is darker than the one inside it, so that they differ without their hues.
 _GREEN, _ORANGE, _RED = "#DDF2EA", "#F8D07C", "#E9A583"
@@ -22,7 +22,6 @@ _CONTOURS: dict[int, dict[str, Any]] = {
     100: {"color": INK, "linewidth": 1.8, "linestyle": "-"},
 }
 _FORECAST = {"marker": "*", "markersize": 13, "color": INK, "mec": "white", "mew": 0.8}
-_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _CIRCLE = np.arange(0, 361, 4)
 
 
@@ -47,7 +46,7 @@ def draw_radar(resistance: WindowResistance, canvas: Canvas, width: float, heigh
     rings, spokes = np.arange(step, rim * 0.97, step), np.arange(0, 360, 45)
     grid = [*(polar(_CIRCLE, ring) for ring in rings), *(polar(b, [0, rim]) for b in spokes)]
     canvas.lines(grid, GREY, 0.4, alpha=0.4)
-    for bearing, name in zip(spokes, _COMPASS, strict=True):
+    for bearing, name in zip(spokes, COMPASS, strict=True):
         x, y = polar(bearing, rim * (1 + 9 / radius))
         canvas.text(x, y, name, ha="center", size=7.5, color=GREY)
     for share, speeds in contours.items():

@@ -19,9 +19,10 @@ from uavdsl.output.charts.canvas import (
     rectangle,
     round_step,
 )
-from uavdsl.output.charts.flown import FlownSortie, FlownWindow, span_text, wind_text
+from uavdsl.output.charts.flown import FlownSortie, FlownWindow
 from uavdsl.output.charts.labels import Labels
 from uavdsl.output.charts.style import BLUE, GREY, INK, MARKERS, PALETTE, RULE, colour, plain
+from uavdsl.output.plan_view import span_text, wind_text
 from uavdsl.plans.figures import counted, number
 
 _MOST_NAMES = 40

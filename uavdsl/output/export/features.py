@@ -11,9 +11,9 @@ from shapely import Geometry, affinity
 from shapely.geometry.polygon import orient
 
 from uavdsl.arrays import Floats
-from uavdsl.geo import Projection
+from uavdsl.geo import Projection, polygons_in
 from uavdsl.mission import CircleZone, Mission, Node, Point
-from uavdsl.output.export.sorties import NumberedSortie, area_of, nearby_zones, polygons_in
+from uavdsl.output.export.sorties import NumberedSortie, area_of, nearby_zones
 from uavdsl.plans.clock import timestamp
 
 # Millimetres between points. A map joins them by lines of its own, which would cut into zones.

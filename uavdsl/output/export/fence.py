@@ -6,8 +6,9 @@ import shapely
 from shapely import Geometry
 
 from uavdsl.airspace.zones import Zone
+from uavdsl.geo import polygons_in
 from uavdsl.mission import CircleZone, Mission
-from uavdsl.output.export.sorties import NEARBY, NumberedSortie, area_of, nearby_zones, polygons_in
+from uavdsl.output.export.sorties import NEARBY, NumberedSortie, area_of, nearby_zones
 from uavdsl.plans.figures import counted
 
 _MANY_VERTICES = 70

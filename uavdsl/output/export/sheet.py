@@ -48,12 +48,17 @@ def _rows(
         east, north = node.position
         position = degrees(*globe.to_globe([node.position])) if globe else (east / 1e3, north / 1e3)
         yield (
-            *(sortie.number, _as_text(sortie.window.name), _as_text(flown.fleet.name), flown.uav),
-            *(event, _as_text(node.name), second, timestamp(mission.start, second), *position),
+            *(
+                sortie.number,
+                no_formula(sortie.window.name),
+                no_formula(flown.fleet.name),
+                flown.uav,
+            ),
+            *(event, no_formula(node.name), second, timestamp(mission.start, second), *position),
             *(round(metres, 1), round(delivered, 6), round(on_board, 6), round(100 * charge, 1)),
         )
 
 
-def _as_text(name: str) -> str:
+def no_formula(name: str) -> str:
     """An apostrophe keeps a spreadsheet from running a name as a formula."""
     return _FORMULA.sub(r"\1'", printable(name))

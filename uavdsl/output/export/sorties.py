@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from shapely import Geometry
 
 from uavdsl.airspace.zones import Zone, Zones, hull
@@ -43,9 +42,3 @@ def area_of(mission: Mission, sorties: list[NumberedSortie]) -> Geometry:
 
 def nearby_zones(mission: Mission, area: Geometry) -> list[Zone]:
     return Zones(mission.airspace.zones).near(area, NEARBY)
-
-
-def polygons_in(shape: Geometry) -> list[Geometry]:
-    """Without the lines and points that cutting or mending a polygon can leave."""
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return list(parts[shapely.area(parts) > 0])

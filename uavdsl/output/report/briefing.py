@@ -9,13 +9,11 @@ from uavdsl.analysis.resistance import analyse
 from uavdsl.mission import Goal, Mission, Window
 from uavdsl.output.charts.flown import fly
 from uavdsl.output.charts.profiles import charge_text
-from uavdsl.output.plan_view import clock, proof_text
+from uavdsl.output.plan_view import clock, hardest_first, proof_text
 from uavdsl.plans import Plan, Unserved
 from uavdsl.plans.figures import goal_figure, kilograms, number, percent
 from uavdsl.verifier import verify
 from uavdsl.verifier.deliveries import mass_tolerance, satisfaction, shortfalls
-
-_ORDINARY_REASONS = ("fleet_busy", "not_required")
 
 
 class Tile(NamedTuple):
@@ -114,4 +112,4 @@ class Briefing:
                 for name, mass in self._missing.items()
                 if mass > 0
             ]
-        return sorted(entries, key=lambda entry: entry.reason in _ORDINARY_REASONS)
+        return hardest_first(entries)

@@ -7,13 +7,13 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from uavdsl.errors import printable
+from uavdsl.errors import printable, printable_lines
 from uavdsl.geo import Projection
 from uavdsl.mission import Mission, Node
-from uavdsl.output.charts.flown import FlownLeg, span_text, wind_text
+from uavdsl.output.charts.flown import FlownLeg
 from uavdsl.output.charts.profiles import charge_text
 from uavdsl.output.charts.style import colour, inline_svg
-from uavdsl.output.plan_view import clock
+from uavdsl.output.plan_view import clock, span_text, wind_text
 from uavdsl.output.report.briefing import Briefing
 from uavdsl.output.report.figures import Chart, Charts
 from uavdsl.output.report.limits import MOST_CHARTED_WINDOWS
@@ -84,7 +84,7 @@ def _environment() -> jinja2.Environment:
 
 def _printable(value: object) -> object:
     if isinstance(value, str) and not isinstance(value, Markup):
-        return "\n".join(map(printable, value.split("\n")))
+        return printable_lines(value)
     return value
 
 
@@ -120,7 +120,7 @@ def _coloured(text: str) -> str:
 
     from uavdsl.output.lexer import UavLexer
 
-    text = "\n".join(map(printable, text.replace("\r\n", "\n").replace("\r", "\n").split("\n")))
+    text = printable_lines(text.replace("\r\n", "\n").replace("\r", "\n"))
     if len(text) > _LONGEST_COLOURED_TEXT:
         return text
     return Markup(highlight(text, UavLexer(), HtmlFormatter(nowrap=True)))

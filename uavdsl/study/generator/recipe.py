@@ -115,13 +115,7 @@ PARAMETERS: dict[str, Callable[[object], Any]] = {
 
 def read_recipe(given: Mapping[str, object], label: Callable[[str], str] = str) -> Recipe:
     """`label` gives a parameter's name as the user wrote it, for errors."""
-    read = {}
-    for name, value in given.items():
-        with values.blaming(label(name)):
-            if name not in PARAMETERS:
-                raise InputError(f"unknown key; {values.suggestion(name, PARAMETERS)}")
-            read[name] = PARAMETERS[name](value)
-    recipe = Recipe(**read)
+    recipe = Recipe(**values.read_keys(given, PARAMETERS, label))
     if recipe.split and recipe.split > (payload := recipe.fleet.payload):
         raise InputError(f"{label('split')}: the step is above the payload of {payload:g} kg")
     return recipe

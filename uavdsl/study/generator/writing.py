@@ -1,12 +1,15 @@
 """A recipe's mission as text, laid out as a person would write it."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from uavdsl.mission import Fleet, Wind
-from uavdsl.plans.figures import counted
+from uavdsl.plans.figures import counted, literal
 from uavdsl.study.generator.drawing import Site, draw_sites, draw_winds
 from uavdsl.study.generator.recipe import Recipe
 from uavdsl.study.generator.sizing import Sizes, size
+
+_figure = partial(literal, decimals=6)
 
 
 def generate(recipe: Recipe) -> str:
@@ -66,7 +69,3 @@ def _rules(recipe: Recipe) -> Iterator[str]:
         yield f"deliveries split by {_figure(recipe.split)} kg"
     if recipe.crossings != "exclusive":
         yield f"crossings {recipe.crossings}"
-
-
-def _figure(value: float) -> str:
-    return f"{value:.6f}".rstrip("0").rstrip(".")

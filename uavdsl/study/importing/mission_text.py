@@ -3,26 +3,19 @@
 import math
 import textwrap
 from bisect import bisect_right
+from dataclasses import replace
 from itertools import accumulate
 
 from uavdsl.errors import InputError, printable
 from uavdsl.flight.power import power
 from uavdsl.language import analyse
 from uavdsl.language.limits import MAX_NAME_LENGTH
-from uavdsl.mission import STANDARD_AIR_DENSITY, Fleet
+from uavdsl.mission import STANDARD_AIR_DENSITY
+from uavdsl.plans.figures import literal
+from uavdsl.study.generator.recipe import KINDS
 from uavdsl.study.importing.instance import Instance, Site
 
-_AIRFRAME = Fleet(
-    name="vehicle",
-    count=1,
-    payload=0,
-    battery=0,
-    empty_mass=42,
-    drag_coefficient=0.54,
-    frontal_area=1.2,
-    width=8.7,
-    speed=20,
-)
+_AIRFRAME = replace(KINDS["freight"].fleet, name="vehicle")
 _SMALL_MAP = 100
 
 
@@ -38,12 +31,12 @@ def mission_text(instance: Instance, vehicles: int | None = None) -> str:
         f"A capacitated routing instance: one unit of length is 1 {unit}, one of demand is 1 kg, "
         "and distances are not rounded. The battery and the window outlast any route.",
         "" if limit else "The fleet is larger than a shortest plan needs.",
-        f"Customers with no demand ask for {_figure(token)} kg, so that they are visited."
+        f"Customers with no demand ask for {literal(token)} kg, so that they are visited."
         * bool(token),
     ]
 
     def place(site: Site) -> str:
-        return f"N{site.number} at ({_figure(site.x)} {unit}, {_figure(site.y)} {unit})"
+        return f"N{site.number} at ({literal(site.x)} {unit}, {literal(site.y)} {unit})"
 
     name = printable(instance.name).replace('"', "'").replace("\\", "/")[:MAX_NAME_LENGTH]
     lines = [
@@ -52,13 +45,13 @@ def mission_text(instance: Instance, vehicles: int | None = None) -> str:
         "",
         f"base {place(instance.depot)}",
         *(
-            f"customer {place(site)} demand {_figure(site.demand or token)} kg"
+            f"customer {place(site)} demand {literal(site.demand or token)} kg"
             for site in instance.customers
         ),
         "",
         f"fleet {_AIRFRAME.name} {{",
         f"  count {limit or _enough_vehicles(instance)}",
-        f"  payload {_figure(payload)} kg",
+        f"  payload {literal(payload)} kg",
         f"  battery {math.floor(watts * seconds / 1e6) + 1} MJ",
         f"  empty_mass {_AIRFRAME.empty_mass} kg",
         f"  drag_coefficient {_AIRFRAME.drag_coefficient}",
@@ -81,10 +74,6 @@ def mission_text(instance: Instance, vehicles: int | None = None) -> str:
     for error in analyse(text).errors:
         raise InputError(f"`{error.source_line.strip()}` is beyond a mission: {error.message}")
     return text
-
-
-def _figure(value: float) -> str:
-    return f"{value:.9f}".rstrip("0").rstrip(".")
 
 
 def _length_unit(instance: Instance) -> tuple[str, int]:

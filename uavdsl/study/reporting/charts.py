@@ -166,7 +166,7 @@ def _objective(axes: Axes, contest: Contest, instance: dict[str, Row]) -> None:
             marks = slice(0, len(points), 1 + len(points) // 15)
             axes.plot(times, heights, drawstyle="steps-post", markevery=marks, **_look(index))
     entry = next(iter(instance.values())).entry
-    unit = next((f" ({unit})" for known, unit in GOAL_UNITS.items() if known == goal), "")
+    unit = f" ({GOAL_UNITS[goal]})" if goal in GOAL_UNITS else ""
     axes.set_title(
         f"{style.plain(entry.mission, 34)}, seed {entry.seed}", fontsize=8.5, weight="normal"
     )

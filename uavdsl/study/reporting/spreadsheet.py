@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from uavdsl.errors import printable
 from uavdsl.files import write_text
+from uavdsl.output.export.sheet import no_formula
 from uavdsl.study.folder import CSV, Folder
 from uavdsl.study.records import Row
 
@@ -22,7 +22,6 @@ _STATISTICS = (
     *("tabulate_seconds", "flatten_seconds", "solve_seconds", "verify_seconds"),
     *("variables", "constraints", "solver_calls", "by_solver"),
 )
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def records(rows: Sequence[Row]) -> list[dict[str, Any]]:
@@ -90,8 +89,4 @@ def _record(row: Row, parameters: Sequence[str], goal_names: Sequence[str]) -> d
 def _cell(value: Any) -> Any:
     if isinstance(value, bool | dict):
         return json.dumps(value)
-    if not isinstance(value, str):
-        return value
-    text = printable(value.replace("\n", " "))
-    # A spreadsheet would run it as a formula.
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    return no_formula(value.replace("\n", " ")) if isinstance(value, str) else value

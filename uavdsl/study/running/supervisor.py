@@ -13,9 +13,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from uavdsl.errors import blaming
 from uavdsl.planner.planning import open_toolchain
 from uavdsl.planner.settings import Settings
-from uavdsl.study import values
 from uavdsl.study.design import Task
 from uavdsl.study.records import Failure, Result
 from uavdsl.study.running import child, machine
@@ -30,10 +30,10 @@ def check_solvers(all_settings: Iterable[Settings]) -> None:
     """Raises InputError if this machine lacks a solver."""
     for settings in {(each.minizinc, each.solver): each for each in all_settings}.values():
         with open_toolchain(settings) as toolchain:
-            with values.blaming("minizinc"):
+            with blaming("minizinc"):
                 offered = settings.solver == "auto" or toolchain.offers(settings.solver)
             if not offered:
-                with values.blaming("solvers"):
+                with blaming("solvers"):
                     toolchain.solver(settings.solver)  # Raises, with the choices.
 
 
