@@ -11,7 +11,7 @@ _SAME_KJ = 1e-3
 
 
 @dataclass(frozen=True)
-class Point:
+class FrontPoint:
     plan: Plan
     proven: bool
     """Whether no plan that serves and resists as much uses less energy."""
@@ -36,7 +36,7 @@ class Front:
     strategy: Strategy
     uavs: int | None
     """None if the fleets are as in the mission."""
-    points: list[Point] = field(default_factory=list)
+    points: list[FrontPoint] = field(default_factory=list)
     """By rising energy, and so by rising vMIN."""
     status: Status = Status.UNKNOWN
     """That of the search for the least energy."""
@@ -45,7 +45,7 @@ class Front:
     notes: list[str] = field(default_factory=list)
     """Those of every plan that was added, even if a later one has beaten it."""
 
-    def add(self, point: Point) -> None:
+    def add(self, point: FrontPoint) -> None:
         self.notes += point.plan.notes
         best = max(other.satisfaction for other in (*self.points, point))
         rivals = [p for p in (*self.points, point) if p.satisfaction > best - _SAME_PERCENT]

@@ -10,7 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from uavdsl.analysis.front import Front, Point
+from uavdsl.analysis.front import Front
+from uavdsl.analysis.front import FrontPoint as Point
 from uavdsl.errors import ToolchainError
 from uavdsl.mission import Goal, Mission, Strategy
 from uavdsl.planner.planning import plan_on, start_solver

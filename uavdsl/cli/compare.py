@@ -153,15 +153,15 @@ def _conduct(
     live: bool,
 ) -> "Summary":
     from uavdsl.plans.figures import counted
-    from uavdsl.study.conduct import Conductor, Runner
+    from uavdsl.study.conduct import Conductor, StudyRunner
     from uavdsl.study.running.cluster import connected
-    from uavdsl.study.running.local import Local
+    from uavdsl.study.running.local import LocalRunner
     from uavdsl.study.running.progress import progress
 
     conductor = Conductor(study, folder, say, retry=retry)
     missing = conductor.missing
     with ExitStack() as stack:
-        runner: Runner = Local(jobs)
+        runner: StudyRunner = LocalRunner(jobs)
         if missing:
             if scheduler is not None:
                 runner = stack.enter_context(connected(scheduler, say))

@@ -17,7 +17,7 @@ from uavdsl.language.values import in_quotes, spelt_name
 from uavdsl.language.vocabulary import REQUIREMENTS, SPELLINGS, STATEMENTS
 
 
-class Choice(NamedTuple):
+class Suggestion(NamedTuple):
     text: str
     kind: Kind
     description: str | None = None
@@ -64,27 +64,27 @@ def _word_at(document: Document, cursor: int) -> Span | None:
     return Span(cursor, cursor) if last.type in ("END", "LBRACE", "LPAR", "COMMA", "LINK") else None
 
 
-def _statements(document: Document, word: Span) -> Iterator[Choice]:
+def _statements(document: Document, word: Span) -> Iterator[Suggestion]:
     written = {s.keyword for s in document.analysis.syntax.statements if s.start != word.start}
     for keyword, form in STATEMENTS.items():
         if not (form.single and keyword in written):
-            yield Choice(keyword, Kind.Keyword, form.description, form.example)
+            yield Suggestion(keyword, Kind.Keyword, form.description, form.example)
 
 
-def _choices(document: Document, context: Context, word: Span) -> Iterator[Choice]:
+def _choices(document: Document, context: Context, word: Span) -> Iterator[Suggestion]:
     expected = context.expected()
     if "UNIT" in expected:
         for unit in _dimension(context).units:
-            yield Choice(unit.symbol, Kind.Unit, unit.description)
+            yield Suggestion(unit.symbol, Kind.Unit, unit.description)
         if expected & {"COMMA", "RPAR"}:
-            yield from (Choice(side, Kind.Unit, "degrees on the globe") for side in "NSEW")
+            yield from (Suggestion(side, Kind.Unit, "degrees on the globe") for side in "NSEW")
     if "NAME" in expected:
         for name in _names(document, context, word):
-            yield Choice(_written(name), Kind.Reference)
+            yield Suggestion(_written(name), Kind.Reference)
     yield from _words(context, expected, word)
 
 
-def _words(context: Context, expected: set[str], word: Span) -> Iterator[Choice]:
+def _words(context: Context, expected: set[str], word: Span) -> Iterator[Suggestion]:
     words = [text for text, terminal in load_grammar().keywords.items() if terminal in expected]
     fields, options = context.fields, context.form.options
     if context.in_braces and not context.tokens:
@@ -93,16 +93,16 @@ def _words(context: Context, expected: set[str], word: Span) -> Iterator[Choice]
         words = list(options)
     elif "WORD" in expected and context.tokens[0].word == "wind":
         for point, bearing in COMPASS_POINTS.items():
-            yield Choice(point, Kind.EnumMember, f"{float(bearing):g} deg")
+            yield Suggestion(point, Kind.EnumMember, f"{float(bearing):g} deg")
     given = _given(context, word)
     for text in sorted(words, key=lambda text: text not in fields or not fields[text].required):
         if text in fields:
             if text not in given:
-                yield Choice(text, Kind.Field, fields[text].description, fields[text].example)
+                yield Suggestion(text, Kind.Field, fields[text].description, fields[text].example)
         elif text in options:
-            yield Choice(text, Kind.EnumMember, options[text])
+            yield Suggestion(text, Kind.EnumMember, options[text])
         elif text not in SPELLINGS:
-            yield Choice(text, Kind.Keyword)
+            yield Suggestion(text, Kind.Keyword)
 
 
 def _given(context: Context, word: Span) -> set[str]:

@@ -26,7 +26,7 @@ class Role(Enum):
     COMMENT = auto()
 
 
-class Piece(NamedTuple):
+class RoleSpan(NamedTuple):
     start: int
     end: int
     role: Role
@@ -52,7 +52,7 @@ def read_syntax(text: str) -> Syntax:
     return syntax
 
 
-def pieces(text: str, syntax: Syntax) -> Iterator[Piece]:
+def pieces(text: str, syntax: Syntax) -> Iterator[RoleSpan]:
     """The parts of a text that have a role, in order. None holds a line end."""
     forms = {statement.start: STATEMENTS[statement.keyword] for statement in syntax.statements}
     form = Form("", "")
@@ -66,7 +66,7 @@ def pieces(text: str, syntax: Syntax) -> Iterator[Piece]:
             token = unit if find_unit(unit.text) else token
         form = forms.get(token.start, form)
         if role := _role(token, previous, form):
-            yield Piece(token.start, token.end, role)
+            yield RoleSpan(token.start, token.end, role)
         previous = token
 
 

@@ -76,7 +76,7 @@ class _Driver(minizinc.Driver):  # type: ignore[misc]
         return _Process(self._start(["--solver", str(solver), *map(str, args)]))
 
 
-class _Instance(minizinc.Instance):  # type: ignore[misc]
+class _UnanalysedInstance(minizinc.Instance):  # type: ignore[misc]
     def analyse(self) -> None:
         """Saves a run of MiniZinc: solutions are plain mappings, so no interface is needed."""
         self.output_type = _solution
@@ -122,7 +122,7 @@ def stream_results(
         except Exception as error:
             failures.append(error)
 
-    instance = _Instance(solver, driver=_Driver(run_to_the_end))
+    instance = _UnanalysedInstance(solver, driver=_Driver(run_to_the_end))
     for file in files:
         instance.add_file(file, parse_data=False)
 

@@ -10,7 +10,7 @@ from uavdsl.solvers.types import Outcome, Solution, Verdict
 _KINDS = ("Bool", "Int", "Float", "Set")
 
 
-class Progress:
+class RunState:
     def __init__(self, solver_name: str) -> None:
         self._solver_name = solver_name
         self._started = time.monotonic()

@@ -10,7 +10,7 @@ from typing import Any
 
 from uavdsl.errors import ToolchainError
 from uavdsl.solvers.catalog import Offer
-from uavdsl.solvers.progress import Progress
+from uavdsl.solvers.progress import RunState
 from uavdsl.solvers.source import without_output_items
 from uavdsl.solvers.types import Outcome, Program, Solution, Verdict
 from uavdsl.solvers.worker import Child, Message, Worker
@@ -82,7 +82,7 @@ class Solver:
         options: dict[str, Any],
         on_solution: Callable[[Solution], None] | None,
     ) -> Outcome:
-        progress = Progress(self.info.name)
+        progress = RunState(self.info.name)
         children = [worker.start() for worker in self._workers]
         expired = threading.Event()
 
@@ -128,7 +128,7 @@ class Solver:
         files: Sequence[Path],
         deadline: float,
         options: dict[str, Any],
-        progress: Progress,
+        progress: RunState,
     ) -> None:
         from uavdsl.solvers.driver import stream_results
 
@@ -160,7 +160,7 @@ def _write(program: Program, folder: Path) -> list[Path]:
     return list(texts)
 
 
-def _deliver(progress: Progress, on_solution: Callable[[Solution], None] | None) -> None:
+def _deliver(progress: RunState, on_solution: Callable[[Solution], None] | None) -> None:
     seen = None
     finished = False
     while not finished:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from uavdsl.mission import Goal, Mission
 from uavdsl.plans import INTERNAL_ERROR, GoalResult, Status
 from uavdsl.plans.figures import apart
-from uavdsl.study.records import Entry, Failure, Result, Row
+from uavdsl.study.records import Entry, Result, ResultRow, RunFailure
 from uavdsl.tolerances import COST_RESOLUTION, WIND_RESOLUTION
 from uavdsl.verifier import verify
 
@@ -24,9 +24,9 @@ def verified(mission: Mission, result: Result) -> Result:
     return replace(result, breaches=[str(breach) for breach in verify(mission, plan)])
 
 
-def cross_checked(entries: Sequence[Entry], results: Mapping[str, Result]) -> list[Row]:
-    rows = [Row(entry, results[entry.run]) for entry in entries if entry.run in results]
-    witnesses: dict[str, list[Row]] = defaultdict(list)
+def cross_checked(entries: Sequence[Entry], results: Mapping[str, Result]) -> list[ResultRow]:
+    rows = [ResultRow(entry, results[entry.run]) for entry in entries if entry.run in results]
+    witnesses: dict[str, list[ResultRow]] = defaultdict(list)
     for row in rows:
         if row.result.has_valid_plan:
             witnesses[row.entry.mission_fingerprint].append(row)
@@ -47,10 +47,10 @@ def _gain(goal: str, value: float, other: float) -> float:
     return value - other if maximized else other - value
 
 
-def _flags(result: Result, witnesses: Sequence[Row]) -> Iterator[str]:
+def _flags(result: Result, witnesses: Sequence[ResultRow]) -> Iterator[str]:
     if result.breaches:
         yield f"invalid plan: {result.breaches[0]}"
-    elif result.status == Failure.INVALID:
+    elif result.status == RunFailure.INVALID:
         yield "invalid plan: the verifier rejected it during the run"
     notes = result.plan.notes if result.plan else ()
     yield from (" ".join(note.split()) for note in notes if note.startswith(INTERNAL_ERROR))
@@ -59,7 +59,7 @@ def _flags(result: Result, witnesses: Sequence[Row]) -> Iterator[str]:
         yield refutation
 
 
-def _refutation(result: Result, witness: Row) -> str | None:
+def _refutation(result: Result, witness: ResultRow) -> str | None:
     who = witness.entry.contestant
     if result.status == Status.INFEASIBLE:
         return f"false infeasible: {who} found a valid plan"

@@ -8,16 +8,16 @@ from typing import Protocol
 from uavdsl.study.checks import cross_checked, verified
 from uavdsl.study.design import Study, Task
 from uavdsl.study.folder import Folder
-from uavdsl.study.records import Entry, Failure, Result
+from uavdsl.study.records import Entry, Result, RunFailure
 from uavdsl.study.reporting.outputs import write_outputs
 from uavdsl.study.reporting.spreadsheet import write_csv
 from uavdsl.study.reporting.summary import Summary
 
-_RETRIED = (Failure.CRASHED, Failure.TIMEOUT, Failure.OUT_OF_MEMORY)
+_RETRIED = (RunFailure.CRASHED, RunFailure.TIMEOUT, RunFailure.OUT_OF_MEMORY)
 _MOST_SHARE_FOR_CSV = 0.02
 
 
-class Runner(Protocol):
+class StudyRunner(Protocol):
     def check(self, tasks: Mapping[str, Task]) -> None:
         """Raises if the tasks cannot be run here."""
 
@@ -41,7 +41,7 @@ class Conductor:
             if run not in self._results or (retry and self._results[run].status in _RETRIED)
         }
 
-    def run(self, runner: Runner, on_result: Callable[[Entry, Result], None]) -> None:
+    def run(self, runner: StudyRunner, on_result: Callable[[Entry, Result], None]) -> None:
         entries = {entry.run: entry for entry in self._study.entries}
         next_csv = 0.0
         with closing(runner.run(self.missing)) as arrivals:

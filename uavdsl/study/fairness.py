@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from uavdsl.language.spelling import listed
-from uavdsl.study.records import Result, Row
+from uavdsl.study.records import Result, ResultRow
 
 _NOTABLE_LOAD = 0.5
 _CLOCK_SLACK = 0.05
 
 
-def warnings(rows: Sequence[Row]) -> Iterator[str]:
+def warnings(rows: Sequence[ResultRow]) -> Iterator[str]:
     results = list({row.entry.run: row.result for row in rows}.values())
     by_runtime: dict[str, set[str]] = defaultdict(set)
     by_solver: dict[str, set[str]] = defaultdict(set)
@@ -58,7 +58,7 @@ def _overlapping(results: Sequence[Result]) -> int:
     return len(shared)
 
 
-def _crowded(row: Row) -> bool:
+def _crowded(row: ResultRow) -> bool:
     spare = row.result.machine.get("cores", 0) - row.entry.threads
     return bool(row.result.other_load > max(spare - _NOTABLE_LOAD, _NOTABLE_LOAD))
 

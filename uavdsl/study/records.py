@@ -9,7 +9,7 @@ from uavdsl.errors import InputError
 from uavdsl.plans import GoalResult, Plan
 
 
-class Failure(StrEnum):
+class RunFailure(StrEnum):
     """The statuses of a run that gave no plan file."""
 
     REFUSED = "refused"
@@ -106,7 +106,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Row:
+class ResultRow:
     """A finished run, with what the cross-checks hold against it."""
 
     entry: Entry

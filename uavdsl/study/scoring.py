@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import permutations
 
 from uavdsl.study.checks import beats
-from uavdsl.study.records import Row
+from uavdsl.study.records import ResultRow
 
 _LEAST_SECONDS = 1e-3
 
@@ -16,8 +16,8 @@ class Contest:
     """The rows of one part of a study. An instance is one mission with one seed."""
 
     name: str
-    contestants: dict[str, list[Row]]
-    instances: list[dict[str, Row]]
+    contestants: dict[str, list[ResultRow]]
+    instances: list[dict[str, ResultRow]]
 
     def borda(self, *, complete: bool) -> dict[str, float]:
         """The scores of the MiniZinc Challenge: up to a point for each rival on each instance."""
@@ -37,17 +37,17 @@ class Contest:
         return ratios
 
 
-def contests(rows: Sequence[Row]) -> list[Contest]:
-    parts: dict[str, list[Row]] = defaultdict(list)
+def contests(rows: Sequence[ResultRow]) -> list[Contest]:
+    parts: dict[str, list[ResultRow]] = defaultdict(list)
     for row in rows:
         parts[row.entry.part].append(row)
     return [_contest(name, members) for name, members in parts.items()]
 
 
-def _contest(name: str, rows: Sequence[Row]) -> Contest:
+def _contest(name: str, rows: Sequence[ResultRow]) -> Contest:
     several_formulations = len({row.entry.formulation for row in rows}) > 1
-    contestants: dict[str, list[Row]] = defaultdict(list)
-    instances: dict[tuple[str, int], dict[str, Row]] = defaultdict(dict)
+    contestants: dict[str, list[ResultRow]] = defaultdict(list)
+    instances: dict[tuple[str, int], dict[str, ResultRow]] = defaultdict(dict)
     for row in rows:
         entry = row.entry
         label = f"{entry.solver}, {entry.formulation}" if several_formulations else entry.solver
@@ -57,7 +57,7 @@ def _contest(name: str, rows: Sequence[Row]) -> Contest:
     return Contest(name, dict(contestants), list(instances.values()))
 
 
-def _points(row: Row, rival: Row, complete: bool) -> float:
+def _points(row: ResultRow, rival: ResultRow, complete: bool) -> float:
     if not (row.answered and rival.answered):
         return float(row.answered)
     if complete and row.proven != rival.proven:
@@ -73,5 +73,5 @@ def _points(row: Row, rival: Row, complete: bool) -> float:
     return rival_spent / (spent + rival_spent) if complete else 0.5
 
 
-def _seconds(row: Row) -> float:
+def _seconds(row: ResultRow) -> float:
     return max(row.result.seconds, _LEAST_SECONDS)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from uavdsl.language.clock import Clock, parse_stamp
-from uavdsl.language.files.table import Cell, Row, Table
+from uavdsl.language.files.table import Cell, FileTable, Row
 from uavdsl.language.source import Fault
 from uavdsl.language.spelling import listed, quoted
 from uavdsl.language.units import PLAIN, Unit
@@ -27,8 +27,8 @@ _NO_VALUE = ("", "-", "–", "nan", "null", "none", "na", "n/a", "#n/a")
 
 
 @dataclass(frozen=True)
-class Column:
-    table: Table
+class FileColumn:
+    table: FileTable
     index: int
     unit: Unit | None = None
     """That of cells that have none of their own."""

@@ -8,43 +8,43 @@ from typing import Any
 
 from uavdsl.language import units
 from uavdsl.language.clock import parse_stamp
-from uavdsl.language.files.headings import Headings, Role, squashed
+from uavdsl.language.files.headings import ColumnRole, Headings, squashed
 from uavdsl.language.files.named import as_number, dig, is_json, parse_json
-from uavdsl.language.files.table import Row, Table, json_row, json_text, read_csv
+from uavdsl.language.files.table import FileTable, Row, json_row, json_text, read_csv
 from uavdsl.language.source import Fault, Source
 from uavdsl.language.spelling import quoted
 from uavdsl.mission import GeoPosition
 
 FORECAST_HEADINGS = Headings(
     {
-        "time": Role(
+        "time": ColumnRole(
             "time datetime timestamp validtime starttime start from hour localtime timeutc",
             units.TIME,
         ),
-        "date": Role("date day"),
-        "end": Role("end endtime to until", units.TIME),
-        "speed": Role("windspeed wind speed wspd", units.SPEED),
-        "from": Role(
+        "date": ColumnRole("date day"),
+        "end": ColumnRole("end endtime to until", units.TIME),
+        "speed": ColumnRole("windspeed wind speed wspd", units.SPEED),
+        "from": ColumnRole(
             "winddirection windfromdirection windfrom winddir direction directionfrom "
             "fromdirection dir wdir",
             units.ANGLE,
         ),
-        "towards": Role("windtowards towards windtodirection windto", units.ANGLE),
-        "gust": Role(
+        "towards": ColumnRole("windtowards towards windtodirection windto", units.ANGLE),
+        "gust": ColumnRole(
             "windgusts windgust gusts gust gustspeed windgustspeed windspeedofgust", units.SPEED
         ),
-        "uncertainty": Role("uncertainty winduncertainty", units.SPEED),
-        "temperature": Role(
+        "uncertainty": ColumnRole("uncertainty winduncertainty", units.SPEED),
+        "temperature": ColumnRole(
             "temperature airtemperature temp airtemp outsidetemperature ambienttemperature oat",
             units.TEMPERATURE,
         ),
-        "pressure": Role(
+        "pressure": ColumnRole(
             "surfacepressure pressure airpressure stationpressure qfe", units.PRESSURE
         ),
-        "sea_pressure": Role(
+        "sea_pressure": ColumnRole(
             "pressuremsl airpressureatsealevel sealevelpressure mslp qnh", units.PRESSURE
         ),
-        "density": Role("airdensity density", units.DENSITY),
+        "density": ColumnRole("airdensity density", units.DENSITY),
     }
 )
 _OPEN_METEO_WIND = re.compile(r"wind_?speed_10m \(.+\)")
@@ -54,7 +54,7 @@ _ELEVATIONS = (-500, 9_000)
 
 @dataclass(frozen=True)
 class Forecast:
-    table: Table
+    table: FileTable
     zone: tzinfo | None = None
     """That of times that state none; None if they are on the mission's clock."""
     position: GeoPosition | None = None
@@ -106,7 +106,7 @@ def _from_csv(file: Source) -> Forecast:
     return Forecast(table)
 
 
-def _longest_section(table: Table) -> Table:
+def _longest_section(table: FileTable) -> FileTable:
     """Open-Meteo puts current, hourly and daily values in one file, each under its own header."""
     sections: list[tuple[Row, list[Row]]] = [(table.header, [])]
     for row in table.rows:
@@ -118,7 +118,7 @@ def _longest_section(table: Table) -> Table:
     return replace(table, header=header, rows=rows)
 
 
-def _about_open_meteo(table: Table, about: Any) -> Forecast:
+def _about_open_meteo(table: FileTable, about: Any) -> Forecast:
     # One offset holds for the whole file, even across a change of daylight saving.
     offset = as_number(dig(about, "utc_offset_seconds"))
     if offset is None or abs(offset) > 15 * 3600:
@@ -138,7 +138,7 @@ def _open_meteo(document: dict[str, Any]) -> Forecast:
                 if isinstance(values, list) and FORECAST_HEADINGS.recognise(key)
             }
             rows = [json_row(values) for values in zip_longest(*columns.values())]
-            tables += [Table(json_row(columns), rows)] if columns else []
+            tables += [FileTable(json_row(columns), rows)] if columns else []
     if not tables:
         hint = "download it with &hourly=wind_speed_10m,wind_direction_10m"
         raise Fault("this Open-Meteo file has no `hourly` wind", hint)
@@ -161,7 +161,7 @@ def _met_norway(document: dict[str, Any]) -> Forecast:
     ]
     longitude, latitude, elevation = (dig(document, "geometry", "coordinates", i) for i in range(3))
     return Forecast(
-        Table(json_row(["time", *headings]), rows),
+        FileTable(json_row(["time", *headings]), rows),
         position=_position(latitude, longitude),
         elevation=_elevation(elevation),
         height=_SERVICE_HEIGHT,
@@ -177,7 +177,7 @@ def _weather_service(body: dict[str, Any], corner: Any) -> Forecast:
     first = parse_stamp(json_text(dig(periods, 0, "startTime")))
     metres = json_text(dig(body, "elevation", "unitCode")).endswith(":m")
     return Forecast(
-        Table(json_row(always + extras), rows),
+        FileTable(json_row(always + extras), rows),
         zone=first.zone if first else None,
         position=_position(dig(corner, 1), dig(corner, 0)),
         elevation=_elevation(dig(body, "elevation", "value")) if metres else None,

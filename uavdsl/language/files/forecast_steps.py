@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from uavdsl.language.clock import Clock, Stamp, occurrences, parse_stamp
-from uavdsl.language.files.columns import Column
+from uavdsl.language.files.columns import FileColumn
 from uavdsl.language.files.forecast_formats import FORECAST_HEADINGS, Forecast
 from uavdsl.language.files.headings import squashed
 from uavdsl.language.files.table import MOST_LISTED, Row
@@ -22,7 +22,7 @@ _HOUR = 3600
 _LONGEST_STEP = 12 * _HOUR
 _MOST_ROWS = 100_000
 
-Levels = dict[int | None, Column]
+Levels = dict[int | None, FileColumn]
 """The columns of one quantity, by height."""
 
 
@@ -42,7 +42,7 @@ def find_columns(forecast: Forecast) -> dict[str, Levels]:
             unit = FORECAST_HEADINGS.unit(cell.text, heading.role)
             if heading.role in ("from", "towards") and "rad" not in cell.text.casefold():
                 unit = ANGLE.units[0]  # Bearings have no other.
-            column = Column(table, index, unit)
+            column = FileColumn(table, index, unit)
             reverse = heading.role == "from" and _TOWARDS.search(cell.text)
             levels = found.setdefault("towards" if reverse else heading.role, {})
             first = levels.setdefault(heading.height or forecast.height, column)
@@ -58,7 +58,7 @@ def find_columns(forecast: Forecast) -> dict[str, Levels]:
     return found
 
 
-def lowest(levels: Levels) -> Column:
+def lowest(levels: Levels) -> FileColumn:
     return levels[min(levels, key=lambda height: height or 0)]
 
 
@@ -126,7 +126,7 @@ class Timeline:
             lengths.append(min(usual if hole or gap > _LONGEST_STEP else gap, _LONGEST_STEP))
         return [*lengths, lengths[-1] if lengths else _HOUR]
 
-    def _seconds(self, column: Column, row: Row, after: float | None) -> float:
+    def _seconds(self, column: FileColumn, row: Row, after: float | None) -> float:
         with column.reading(row) as text:
             self.forecast.table.check_row(row)
             if "date" in self._times and len(text) <= len("12:00:00 p.m."):

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from uavdsl.language.atmosphere import air_density
-from uavdsl.language.files.columns import Column
+from uavdsl.language.files.columns import FileColumn
 from uavdsl.language.files.forecast_formats import Forecast
 from uavdsl.language.files.forecast_steps import Levels, Step, lowest
 from uavdsl.language.files.table import Row
@@ -26,8 +26,8 @@ from uavdsl.mission import Weather, Wind
 class _Level:
     """The wind at one height, and its share in the wind at the height that is asked for."""
 
-    speed: Column
-    direction: Column
+    speed: FileColumn
+    direction: FileColumn
     turn: int
     share: float
 

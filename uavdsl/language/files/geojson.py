@@ -12,14 +12,14 @@ _DEGREES = re.compile(r"(?:CRS:?84h?|\b4326|\b4979|\b4258|\b4269)$", re.IGNORECA
 """WGS 84, and the European and North American systems that lie within 2 m of it."""
 
 
-class Feature(NamedTuple):
+class GeoJsonFeature(NamedTuple):
     number: int
     geometry: Any
     properties: dict[str, Any]
     id: str
 
 
-def read_features(file: Source) -> list[Feature]:
+def read_features(file: Source) -> list[GeoJsonFeature]:
     document = parse_json(file)
     system = json_text(dig(document, "crs", "properties", "name"))
     if system and not _DEGREES.search(system):
@@ -31,11 +31,11 @@ def read_features(file: Source) -> list[Feature]:
     return [_feature(number, member) for number, member in enumerate(members, 1)]
 
 
-def _feature(number: int, member: Any) -> Feature:
+def _feature(number: int, member: Any) -> GeoJsonFeature:
     if not isinstance(dig(member, "type"), str):
         hint = "it needs a FeatureCollection, a Feature or a geometry, each with its `type`"
         raise Fault(f"this is JSON, but not GeoJSON: feature {number} has no `type`", hint)
     geometry = member.get("geometry") if member["type"] == "Feature" else member
     properties = member.get("properties")
     properties = properties if isinstance(properties, dict) else {}
-    return Feature(number, geometry, properties, json_text(member.get("id")))
+    return GeoJsonFeature(number, geometry, properties, json_text(member.get("id")))

@@ -14,7 +14,7 @@ _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+")
 _HEIGHT = re.compile(r"(?:at)?([1-9]\d{0,3})m")
 
 
-class Role(NamedTuple):
+class ColumnRole(NamedTuple):
     """What a column may be for."""
 
     names: str
@@ -35,7 +35,7 @@ def squashed(text: str) -> str:
 
 
 class Headings:
-    def __init__(self, roles: Mapping[str, Role]) -> None:
+    def __init__(self, roles: Mapping[str, ColumnRole]) -> None:
         self.roles = roles
         self._names = {
             name: (key, rank)

@@ -6,45 +6,47 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from uavdsl.language import units
-from uavdsl.language.files.columns import Column
-from uavdsl.language.files.geojson import Feature, read_features
-from uavdsl.language.files.headings import Headings, Role, squashed
+from uavdsl.language.files.columns import FileColumn
+from uavdsl.language.files.geojson import GeoJsonFeature, read_features
+from uavdsl.language.files.headings import ColumnRole, Headings, squashed
 from uavdsl.language.files.named import dig, is_json
-from uavdsl.language.files.table import MOST_LISTED, Row, Table, json_row, read_csv
+from uavdsl.language.files.table import MOST_LISTED, FileTable, Row, json_row, read_csv
 from uavdsl.language.limits import MAX_CELLS
 from uavdsl.language.source import Fault, Source
 from uavdsl.language.spelling import closest, listed, quoted
 
 ORDER_HEADINGS = Headings(
     {
-        "name": Role(
+        "name": ColumnRole(
             "name customername customer recipient client navn namn naam nom nombre nome kunde "
             "site place label title customerid orderid order ordernumber orderno nodeid node id "
             "address location"
         ),
-        "lat": Role("lat latitude breitengrad breite breddegrad latitud", units.ANGLE),
-        "lon": Role("lon longitude lng long langengrad lengdegrad longitud", units.ANGLE),
-        "x": Role("x east easting", units.LENGTH),
-        "y": Role("y north northing", units.LENGTH),
-        "demand": Role(
+        "lat": ColumnRole("lat latitude breitengrad breite breddegrad latitud", units.ANGLE),
+        "lon": ColumnRole("lon longitude lng long langengrad lengdegrad longitud", units.ANGLE),
+        "x": ColumnRole("x east easting", units.LENGTH),
+        "y": ColumnRole("y north northing", units.LENGTH),
+        "demand": ColumnRole(
             "demand weight mass payload load cargo parcelweight parcelwt packageweight "
             "orderweight totalweight wt quantity amount gewicht vekt vikt poids peso",
             units.MASS,
         ),
-        "priority": Role("priority prio prioritat prioritet priorite prioridad"),
-        "earliest": Role(
+        "priority": ColumnRole("priority prio prioritat prioritet priorite prioridad"),
+        "earliest": ColumnRole(
             "earliest earliestarrival earliesttime from timefrom deliverfrom open opens opening "
             "opentime ready readytime notbefore after start starttime windowstart twstart "
             "earliestdelivery",
             units.TIME,
         ),
-        "latest": Role(
+        "latest": ColumnRole(
             "latest latestarrival latesttime to timeto deliverto deliverby until close closes "
             "closing closetime due duetime deadline notafter before end endtime windowend twend "
             "by dueby latestdelivery",
             units.TIME,
         ),
-        "between": Role("between hours openinghours window timewindow deliverywindow", units.TIME),
+        "between": ColumnRole(
+            "between hours openinghours window timewindow deliverywindow", units.TIME
+        ),
     }
 )
 _QUALIFIERS = frozenset(
@@ -62,7 +64,7 @@ _ANY = re.compile(".")
 _MASS_LIKE = re.compile(r"^[\d.,][\d., ]{0,20}[a-zA-Z]")
 
 
-class Choice(NamedTuple):
+class ColumnChoice(NamedTuple):
     """What an entry in the braces of `customers` says of a column."""
 
     heading: str | None = None
@@ -70,13 +72,16 @@ class Choice(NamedTuple):
 
 
 def read_order_table(
-    file: Source, choices: Mapping[str, Choice], geographic: bool
-) -> tuple[Table, dict[str, Column]]:
+    file: Source, choices: Mapping[str, ColumnChoice], geographic: bool
+) -> tuple[FileTable, dict[str, FileColumn]]:
     if not is_json(file):
         table = read_csv(file, lambda row: len(_candidates(row, choices)))
     elif geographic:
         table = _tabulate(read_features(file), choices)
-        choices = {**choices, **{role: Choice(text) for role, text in _GEOMETRY_HEADINGS.items()}}
+        choices = {
+            **choices,
+            **{role: ColumnChoice(text) for role, text in _GEOMETRY_HEADINGS.items()},
+        }
     else:
         hint = "give the base a latitude and a longitude"
         raise Fault("GeoJSON holds positions on the globe, and this mission is planar", hint)
@@ -91,9 +96,11 @@ def read_order_table(
     for role, indices in found.items():
         fitting = [index for index in indices if _fits(table, role, index)]
         if not fitting and role in (*_HOURS, "name") and role not in choices:
-            _warn_if_filled(file, Column(table, indices[0]))
+            _warn_if_filled(file, FileColumn(table, indices[0]))
         elif role not in others:
-            columns[role] = _column(table, role, fitting or indices, choices.get(role, Choice()))
+            columns[role] = _column(
+                table, role, fitting or indices, choices.get(role, ColumnChoice())
+            )
     taken = {index for indices in found.values() for index in indices}
     _warn_of_counts(file, columns["demand"], found["demand"])
     if "between" not in columns and not columns.keys() >= {"earliest", "latest"}:
@@ -101,9 +108,9 @@ def read_order_table(
     return table, columns
 
 
-def _warn_of_counts(file: Source, demand: Column, rivals: list[int]) -> None:
+def _warn_of_counts(file: Source, demand: FileColumn, rivals: list[int]) -> None:
     """Beside a `quantity`, a weight may be that of one piece."""
-    for column in (Column(demand.table, index) for index in rivals if index != demand.index):
+    for column in (FileColumn(demand.table, index) for index in rivals if index != demand.index):
         cells = (row.cell(column.index).text for row in demand.table.rows)
         if any(text.isdecimal() and text != "1" for text in cells):
             message = f"{column} is not read: {demand} is taken to be the whole order's mass"
@@ -111,7 +118,7 @@ def _warn_of_counts(file: Source, demand: Column, rivals: list[int]) -> None:
             file.warn(column.heading, message, hint)
 
 
-def _warn_of_unread_times(file: Source, table: Table, taken: set[int]) -> None:
+def _warn_of_unread_times(file: Source, table: FileTable, taken: set[int]) -> None:
     for index, heading in enumerate(table.header.cells):
         cells = (row.cell(index).text for row in table.rows)
         if index not in taken and any(map(_TIME_OF_DAY.match, cells)):
@@ -120,7 +127,7 @@ def _warn_of_unread_times(file: Source, table: Table, taken: set[int]) -> None:
             file.warn(heading, message, f'{hint}: {{ latest "{heading.text}" }}')
 
 
-def _fits(table: Table, role: str, index: int) -> bool:
+def _fits(table: FileTable, role: str, index: int) -> bool:
     """Whether the cells bear the heading out: `Cargo` may hold words, and `From` an address."""
     pattern = _TIME_LIKE if role in _HOURS else {"demand": _MASS_LIKE, "name": _ANY}.get(role)
     if pattern is None or ORDER_HEADINGS.unit(table.header.cells[index].text, role):
@@ -128,13 +135,13 @@ def _fits(table: Table, role: str, index: int) -> bool:
     return any(pattern.search(row.cell(index).text) for row in table.rows)
 
 
-def _warn_if_filled(file: Source, column: Column) -> None:
+def _warn_if_filled(file: Source, column: FileColumn) -> None:
     if any(map(column.has_value, column.table.rows)):
         message = f"{column} holds no times of day, and is not read"
         file.warn(column.heading, message, "write a customer's hours as `09:30`")
 
 
-def _candidates(header: Row, choices: Mapping[str, Choice]) -> dict[str, list[int]]:
+def _candidates(header: Row, choices: Mapping[str, ColumnChoice]) -> dict[str, list[int]]:
     """The columns that could serve each role, the likeliest first."""
     chosen = {role: choice.heading for role, choice in choices.items() if choice.heading}
     ranked: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -164,7 +171,7 @@ def _is_called(text: str, heading: str) -> bool:
     return text == heading or (squashed(heading) or None) in (squashed(text), squashed(bare))
 
 
-def _column(table: Table, role: str, indices: list[int], choice: Choice) -> Column:
+def _column(table: FileTable, role: str, indices: list[int], choice: ColumnChoice) -> FileColumn:
     first, *others = (table.header.cells[index] for index in indices)
     # Any of several columns makes a fair name, but the wrong mass makes a wrong plan.
     if others and role != "name":
@@ -175,7 +182,7 @@ def _column(table: Table, role: str, indices: list[int], choice: Choice) -> Colu
     if unit and choice.unit and unit != choice.unit:
         message = f"{quoted(first.text)} is in {unit.symbol}, and the mission says"
         raise Fault(f"{message} `in {choice.unit.symbol}`", "correct one of them").at(first)
-    return Column(table, indices[0], choice.unit or unit)
+    return FileColumn(table, indices[0], choice.unit or unit)
 
 
 def _other_kind(geographic: bool) -> Fault:
@@ -186,11 +193,11 @@ def _other_kind(geographic: bool) -> Fault:
     return Fault("these columns are geographic, and the base's position is planar", hint)
 
 
-def _no_column(header: Row, missing: list[str], choices: Mapping[str, Choice]) -> Fault:
+def _no_column(header: Row, missing: list[str], choices: Mapping[str, ColumnChoice]) -> Fault:
     headings = [text for text in header.texts if text][:MOST_LISTED]
     have = f"the headings are {listed(map(quoted, headings), 'and')}"
     for role in missing:
-        if heading := choices.get(role, Choice()).heading:
+        if heading := choices.get(role, ColumnChoice()).heading:
             guess = closest(heading, headings)
             hint = f"did you mean {quoted(guess)}?" if guess else None
             return Fault(f"there is no column {quoted(heading)}; {have}", hint)
@@ -199,7 +206,7 @@ def _no_column(header: Row, missing: list[str], choices: Mapping[str, Choice]) -
     return Fault(f"there is no column for {listed(map(quoted, missing))}; {have}", hint)
 
 
-def _tabulate(features: list[Feature], choices: Mapping[str, Choice]) -> Table:
+def _tabulate(features: list[GeoJsonFeature], choices: Mapping[str, ColumnChoice]) -> FileTable:
     keys = list(dict.fromkeys(key for feature in features for key in feature.properties))
     if len(keys) * len(features) > MAX_CELLS:
         raise Fault(f"the file is over the limit of {MAX_CELLS:,} cells")
@@ -215,4 +222,4 @@ def _tabulate(features: list[Feature], choices: Mapping[str, Choice]) -> Table:
         position = [dig(feature.geometry, "coordinates", axis) for axis in (0, 1)]
         values = [*position, *map(feature.properties.get, keys), *(feature.id for _ in ids)]
         rows.append(json_row(values, label))
-    return Table(json_row([*_GEOMETRY_HEADINGS.values(), *keys, *ids]), rows)
+    return FileTable(json_row([*_GEOMETRY_HEADINGS.values(), *keys, *ids]), rows)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from uavdsl.geo import Projection
 from uavdsl.language.clock import Clock
 from uavdsl.language.coordinates import Axis, likely_slip, on_globe, parse_degrees
-from uavdsl.language.files.columns import Column
+from uavdsl.language.files.columns import FileColumn
 from uavdsl.language.files.table import Row
 from uavdsl.language.source import Fault
 from uavdsl.language.spelling import quoted
@@ -25,7 +25,7 @@ _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|totalt)\b", re.
 
 @dataclass(frozen=True)
 class OrderReader:
-    columns: dict[str, Column]
+    columns: dict[str, FileColumn]
     base: Node
     projection: Projection | None
     clock: Clock
@@ -49,7 +49,7 @@ class OrderReader:
         weight = priority.quantity(row, PRIORITY) if priority else Fraction(1)
         return Customer(name, position, float(demand), float(weight), self._hours(row))
 
-    def _filled(self, role: str, row: Row) -> Column | None:
+    def _filled(self, role: str, row: Row) -> FileColumn | None:
         column = self.columns.get(role)
         return column if column and column.has_value(row) else None
 
@@ -108,7 +108,7 @@ class OrderReader:
         return hours
 
 
-def _holds_the_sum(column: Column, row: Row) -> bool:
+def _holds_the_sum(column: FileColumn, row: Row) -> bool:
     rows = column.table.rows
     if row is not rows[-1] or len(rows) < 3:
         return False
@@ -119,7 +119,7 @@ def _holds_the_sum(column: Column, row: Row) -> bool:
     return math.isclose(sum(parts), total, rel_tol=1e-4)
 
 
-def _halves(column: Column, row: Row) -> list[Row]:
+def _halves(column: FileColumn, row: Row) -> list[Row]:
     """The row twice, with one end of `09:00-10:30` in place of the whole."""
     with column.reading(row) as text:
         match = _SPAN.fullmatch(text)

@@ -51,7 +51,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     header: Row
     rows: Sequence[Row]
     delimiter: str | None = None
@@ -92,7 +92,7 @@ def _tidy(text: str) -> str:
     return " ".join(text.split())
 
 
-def read_csv(file: Source, likeness: Callable[[Row], int]) -> Table:
+def read_csv(file: Source, likeness: Callable[[Row], int]) -> FileTable:
     """The header is the first row, under any delimiter, of the greatest `likeness` to one.
 
     If no row has any, it is the one with the most words, so that a message can list them.
@@ -115,7 +115,7 @@ def read_csv(file: Source, likeness: Callable[[Row], int]) -> Table:
     body = [row for row in rows[index + 1 :] if row.texts != header.texts and not _is_comment(row)]
     if body and all(map(_is_unit_or_blank, body[0].texts)):
         header = _with_units(header, body.pop(0))
-    return Table(header, body, delimiter, rows[:index])
+    return FileTable(header, body, delimiter, rows[:index])
 
 
 def _is_unit_or_blank(text: str) -> bool:

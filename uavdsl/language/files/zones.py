@@ -10,12 +10,12 @@ import shapely
 from uavdsl.geo import Projection, polygons_in
 from uavdsl.language import units
 from uavdsl.language.coordinates import on_globe
-from uavdsl.language.files.columns import Column
-from uavdsl.language.files.geojson import Feature, read_features
-from uavdsl.language.files.headings import Headings, Role
+from uavdsl.language.files.columns import FileColumn
+from uavdsl.language.files.geojson import GeoJsonFeature, read_features
+from uavdsl.language.files.headings import ColumnRole, Headings
 from uavdsl.language.files.named import as_number, dig
 from uavdsl.language.files.region import Line, Region, unwrapped
-from uavdsl.language.files.table import Table, json_row, json_text
+from uavdsl.language.files.table import FileTable, json_row, json_text
 from uavdsl.language.limits import MAX_NAME_LENGTH
 from uavdsl.language.source import WHOLE_FILE, Fault, Source
 from uavdsl.language.spelling import quoted
@@ -26,7 +26,7 @@ from uavdsl.mission import CircleZone, Point, PolygonZone
 Zone = CircleZone | PolygonZone
 
 _NAME_KEYS = ("name", "navn", "nom", "title", "label", "designator", "identifier", "id")
-_RADIUS_HEADING = Headings({"radius": Role("radius", units.LENGTH)})
+_RADIUS_HEADING = Headings({"radius": ColumnRole("radius", units.LENGTH)})
 _LINE_HALF_WIDTH_MM = 10
 
 
@@ -46,7 +46,7 @@ def read_zones(file: Source, projection: Projection, reach: float, margin: float
     return zones
 
 
-def _name(feature: Feature) -> str:
+def _name(feature: GeoJsonFeature) -> str:
     by_key = {key.casefold(): value for key, value in feature.properties.items()}
     # ED-318 gives a name in several languages.
     names = (json_text(dig(by_key, key, 0, "text") or by_key.get(key)) for key in _NAME_KEYS)
@@ -57,7 +57,7 @@ class _ZoneReader:
     def __init__(self, file: Source, region: Region, margin: float) -> None:
         self._file, self._region, self._margin = file, region, margin
 
-    def zones(self, feature: Feature, name: str, label: str) -> Iterator[Zone]:
+    def zones(self, feature: GeoJsonFeature, name: str, label: str) -> Iterator[Zone]:
         for kind, coordinates in _parts(feature.geometry):
             if kind == "Point":
                 yield from self._circle(name, _line([coordinates]), _radius(feature))
@@ -178,13 +178,15 @@ def _ring(positions: Any) -> Line:
     return ring
 
 
-def _radius(feature: Feature) -> float:
+def _radius(feature: GeoJsonFeature) -> float:
     """That of a circle drawn as a Point: ED-318's `extent`, or a property with a unit."""
     metres = as_number(dig(feature.geometry, "extent", "radius"))
     for key, value in ({"radius_m": metres} if metres else feature.properties).items():
         if _RADIUS_HEADING.recognise(key) and value is not None:
             row = json_row([value])
-            column = Column(Table(json_row([key]), [row]), 0, _RADIUS_HEADING.unit(key, "radius"))
+            column = FileColumn(
+                FileTable(json_row([key]), [row]), 0, _RADIUS_HEADING.unit(key, "radius")
+            )
             return float(column.quantity(row, RADIUS))
     return 0.0
 

@@ -6,7 +6,7 @@ from functools import partial
 from uavdsl.language.clock import Clock
 from uavdsl.language.draft import Draft
 from uavdsl.language.files.named import read_named, warn_of_code_page
-from uavdsl.language.files.order_table import ORDER_HEADINGS, Choice, read_order_table
+from uavdsl.language.files.order_table import ORDER_HEADINGS, ColumnChoice, read_order_table
 from uavdsl.language.files.orders import OrderReader
 from uavdsl.language.files.table import Row
 from uavdsl.language.limits import MAX_CUSTOMERS
@@ -54,15 +54,15 @@ def _read_encoding(entry: Phrase) -> str:
     return codecs.lookup(name).name
 
 
-def _read_choice(role: str, entry: Phrase) -> Choice:
+def _read_choice(role: str, entry: Phrase) -> ColumnChoice:
     heading = spelt_name(entry["name"].head) if entry.phrases("name") else None
     dimension = ORDER_HEADINGS.roles[role].dimension
     for token in entry.tokens("UNIT"):
         if unit := dimension.find(token.text):
-            return Choice(heading, unit)
+            return ColumnChoice(heading, unit)
         takes = listed(dimension.symbols) if dimension.units else "no unit"
         raise Fault(f"`{role}` takes {takes}, not {quoted(token.text)}").at(token)
-    return Choice(heading)
+    return ColumnChoice(heading)
 
 
 def _read_file(
@@ -70,7 +70,7 @@ def _read_file(
     base: Node,
     clock: Clock,
     path: Token,
-    choices: dict[str, Choice],
+    choices: dict[str, ColumnChoice],
     origins: dict[str, str],
     file: Source,
 ) -> None:

@@ -12,7 +12,7 @@ _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (
 _SIDE_COST = np.arange(len(_SIDES)) / len(_SIDES)
 
 
-class Labels:
+class LabelPlacer:
     """A label never covers another or a mark, and as little of the routes as it can."""
 
     def __init__(self, canvas: Canvas, frame: Box, marks: ArrayLike, routes: Floats) -> None:

@@ -20,7 +20,7 @@ from uavdsl.output.charts.canvas import (
     round_step,
 )
 from uavdsl.output.charts.flown import FlownSortie, FlownWindow
-from uavdsl.output.charts.labels import Labels
+from uavdsl.output.charts.labels import LabelPlacer
 from uavdsl.output.charts.style import BLUE, GREY, INK, MARKERS, PALETTE, RULE, colour, plain
 from uavdsl.output.plan_view import span_text, wind_text
 from uavdsl.plans.figures import counted, number
@@ -37,7 +37,7 @@ _UNSERVED = {"marker": "x", "markersize": 4.5, "color": INK, "mew": 1.1, "linest
 
 
 @dataclass(frozen=True)
-class _Routes:
+class _RouteGroup:
     """Sorties that share a colour and a name."""
 
     name: str
@@ -79,9 +79,9 @@ class RouteMaps:
 
     def draw_plan(self, canvas: Canvas, width: float, height: float) -> None:
         sorties = [sortie for flown in self._flown for sortie in flown.sorties]
-        routes = [_Routes("routes", sorties, 0)]
+        routes = [_RouteGroup("routes", sorties, 0)]
         if len(self._flown) <= len(PALETTE):
-            routes = [_Routes(f.window.name, f.sorties, at) for at, f in enumerate(self._flown)]
+            routes = [_RouteGroup(f.window.name, f.sorties, at) for at, f in enumerate(self._flown)]
         flights = f"{counted(len(sorties), 'sortie')} in {counted(len(self._flown), 'window')}"
         customers = counted(len(self._mission.customers), "customer")
         subtitle = f"{customers}, {flights if sorties else 'no flights'}"
@@ -89,7 +89,7 @@ class RouteMaps:
         self._draw(canvas, width, height, routes, self._mission.customers)
 
     def draw_window(self, flown: FlownWindow, canvas: Canvas, width: float, height: float) -> None:
-        routes = [_Routes(sortie.name, [sortie], sortie.rank) for sortie in flown.sorties]
+        routes = [_RouteGroup(sortie.name, [sortie], sortie.rank) for sortie in flown.sorties]
         title = f"Window {plain(flown.window.name, 24)}"
         canvas.title(height, title, span_text(flown.window, self._mission))
         _wind(canvas, width, height, flown.window)
@@ -110,7 +110,7 @@ class RouteMaps:
         canvas: Canvas,
         width: float,
         height: float,
-        routes: Sequence[_Routes],
+        routes: Sequence[_RouteGroup],
         context: Sequence[Node],
     ) -> None:
         """`context` holds the customers that are shown even if no route leads to them."""
@@ -141,7 +141,7 @@ class RouteMaps:
 
         named = len(nodes) <= _MOST_NAMES + 1
         tracks = [view(leg.track) for leg in legs] if len(legs) <= _MOST_ARROWS else []
-        labels = Labels(canvas, frame, view(places), _points_along(tracks))
+        labels = LabelPlacer(canvas, frame, view(places), _points_along(tracks))
         for route in () if keyed else routes:
             self._name_route(labels, view, route)
         if named:
@@ -159,7 +159,7 @@ class RouteMaps:
             *self._background.key(),
         ]
 
-    def _name_route(self, labels: Labels, view: _View, route: _Routes) -> None:
+    def _name_route(self, labels: LabelPlacer, view: _View, route: _RouteGroup) -> None:
         """At its farthest stop, where routes lie most apart."""
         sortie = route.sorties[0]
         *stops, home = view([leg.to.position for leg in sortie.legs])
@@ -167,7 +167,7 @@ class RouteMaps:
         name = plain(sortie.name, 14) if len(self._mission.fleets) > 1 else f"#{sortie.uav}"
         labels.place(farthest, name, 7, 4, weight="bold")
 
-    def _name_airspace(self, labels: Labels, view: _View) -> None:
+    def _name_airspace(self, labels: LabelPlacer, view: _View) -> None:
         places = [(name, rings[0]) for name, rings in self._background.zones if rings]
         places += [(p.name, np.array([p.position])) for p in self._mission.airspace.waypoints]
         for name, outline in places if len(places) <= _MOST_NAMES else ():
@@ -177,7 +177,7 @@ class RouteMaps:
             labels.place((low + high) / 2, plain(name, 20), 6.5, gap, color=GREY, style="italic")
 
 
-def _draw_routes(canvas: Canvas, view: _View, routes: Sequence[_Routes], stops: int) -> None:
+def _draw_routes(canvas: Canvas, view: _View, routes: Sequence[_RouteGroup], stops: int) -> None:
     for route in routes:
         style = route.style(stops)
         tracks = [view(leg.track) for sortie in route.sorties for leg in sortie.legs]

@@ -21,14 +21,16 @@ _STEP_NEAR_ZONES, _STEP_IN_THE_OPEN = 2e5, 2e7
 _DECIMALS = 8
 
 
-class Feature(NamedTuple):
+class MapFeature(NamedTuple):
     kind: str
     name: str
     shape: Geometry
     facts: dict[str, Any]
 
 
-def features(mission: Mission, globe: Projection, sorties: list[NumberedSortie]) -> list[Feature]:
+def features(
+    mission: Mission, globe: Projection, sorties: list[NumberedSortie]
+) -> list[MapFeature]:
     zones = nearby_zones(mission, area_of(mission, sorties))
     atlas = _Atlas(globe, _STEP_NEAR_ZONES if zones else _STEP_IN_THE_OPEN)
     found = []
@@ -38,16 +40,16 @@ def features(mission: Mission, globe: Projection, sorties: list[NumberedSortie])
             shape, facts = zone.core.buffer(zone.reach, 32), {"radius_m": source.radius}
         else:
             shape, facts = zone.core, {"margin_m": source.margin}
-        found.append(Feature("no_fly", source.name, atlas.area(shape), facts))
+        found.append(MapFeature("no_fly", source.name, atlas.area(shape), facts))
     names = {node.position: node.name for node in (*mission.airspace.waypoints, *mission.nodes)}
     for ends in mission.airspace.corridors:
         name = " -- ".join(names.get(end, "") for end in ends)
-        found.append(Feature("corridor", name, atlas.line(ends), {}))
+        found.append(MapFeature("corridor", name, atlas.line(ends), {}))
     for sortie in sorties:
         facts = _sortie_facts(mission, sortie)
-        found.append(Feature("sortie", sortie.title, atlas.line(sortie.track), facts))
+        found.append(MapFeature("sortie", sortie.title, atlas.line(sortie.track), facts))
     for kind, node, facts in _places(mission, sorties):
-        found.append(Feature(kind, node.name, atlas.point(node.position), facts))
+        found.append(MapFeature(kind, node.name, atlas.point(node.position), facts))
     return found
 
 

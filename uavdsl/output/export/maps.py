@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from uavdsl.errors import printable
-from uavdsl.output.export.features import Feature
+from uavdsl.output.export.features import MapFeature
 
 # KML writes a colour as opacity, blue, green and red.
 _COLOURS = {
@@ -22,7 +22,7 @@ _COLOURS = {
 }
 
 
-def geojson_text(name: str, features: list[Feature]) -> str:
+def geojson_text(name: str, features: list[MapFeature]) -> str:
     entries = [
         {
             "type": "Feature",
@@ -35,7 +35,7 @@ def geojson_text(name: str, features: list[Feature]) -> str:
     return json.dumps(document, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def kml_text(name: str, features: list[Feature]) -> str:
+def kml_text(name: str, features: list[MapFeature]) -> str:
     """Tracks lie on the ground: KML has no way to give a height above the base."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
@@ -53,7 +53,7 @@ def kml_text(name: str, features: list[Feature]) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
 
 
-def _add_placemark(document: Element, feature: Feature) -> None:
+def _add_placemark(document: Element, feature: MapFeature) -> None:
     placemark = SubElement(document, "Placemark")
     _add_text(placemark, "name", feature.name)
     _add_text(placemark, "styleUrl", f"#{feature.kind}")

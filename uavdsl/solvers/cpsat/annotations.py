@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from uavdsl.solvers.cpsat.domains import contains
-from uavdsl.solvers.cpsat.model import Model
+from uavdsl.solvers.cpsat.model import SatModel
 
 _VARIABLE_CHOICES = {
     "first_fail": "CHOOSE_MIN_DOMAIN_SIZE",
@@ -20,7 +20,7 @@ _VALUE_CHOICES = {
 }
 
 
-def hints(model: Model, annotations: Iterable[Any]) -> dict[int, int]:
+def hints(model: SatModel, annotations: Iterable[Any]) -> dict[int, int]:
     """The suggested value for each variable's index."""
     return {
         model.index[name]: int(value)
@@ -30,7 +30,7 @@ def hints(model: Model, annotations: Iterable[Any]) -> dict[int, int]:
     }
 
 
-def strategies(model: Model, annotations: Iterable[Any]) -> str:
+def strategies(model: SatModel, annotations: Iterable[Any]) -> str:
     """Choices that CP-SAT lacks become input order and smallest value first."""
     return "".join(
         f"search_strategy{{exprs:{model.expressions(variables)} "
@@ -41,7 +41,7 @@ def strategies(model: Model, annotations: Iterable[Any]) -> str:
     )
 
 
-def _calls(model: Model, annotations: Iterable[Any], *names: str) -> Iterator[list[Any]]:
+def _calls(model: SatModel, annotations: Iterable[Any], *names: str) -> Iterator[list[Any]]:
     """The arguments of each annotation of those names, in order, however deeply it is nested."""
     for annotation in annotations:
         if isinstance(annotation, dict):

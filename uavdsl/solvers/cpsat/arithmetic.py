@@ -3,28 +3,28 @@
 from collections.abc import Callable
 
 from uavdsl.solvers.cpsat.domains import magnitude
-from uavdsl.solvers.cpsat.model import Model, Operand
+from uavdsl.solvers.cpsat.model import Operand, SatModel
 
 
-def _function(model: Model, kind: str, result: Operand, operands: list[Operand]) -> None:
+def _function(model: SatModel, kind: str, result: Operand, operands: list[Operand]) -> None:
     model.add(kind, f"target{model.expression(result)} exprs:{model.expressions(operands)}")
 
 
-def _maximum(model: Model, result: Operand, operands: list[Operand]) -> None:
+def _maximum(model: SatModel, result: Operand, operands: list[Operand]) -> None:
     _function(model, "lin_max", result, operands)
 
 
-def _minimum(model: Model, result: Operand, operands: list[Operand]) -> None:
+def _minimum(model: SatModel, result: Operand, operands: list[Operand]) -> None:
     target = model.expression(result, -1)
     model.add("lin_max", f"target{target} exprs:{model.expressions(operands, -1)}")
 
 
-def _absolute(model: Model, x: Operand, result: Operand) -> None:
+def _absolute(model: SatModel, x: Operand, result: Operand) -> None:
     both = f"{model.expression(x)},{model.expression(x, -1)}"
     model.add("lin_max", f"target{model.expression(result)} exprs:[{both}]")
 
 
-def _divide(model: Model, a: Operand, b: Operand, result: Operand) -> None:
+def _divide(model: SatModel, a: Operand, b: Operand, result: Operand) -> None:
     # CP-SAT refuses a divisor whose domain holds 0.
     if model.domain(b)[0][0] <= 0:
         reach = max(magnitude(model.domain(b)), 1)
@@ -34,7 +34,7 @@ def _divide(model: Model, a: Operand, b: Operand, result: Operand) -> None:
     _function(model, "int_div", result, [a, b])
 
 
-def _remainder(model: Model, a: Operand, b: Operand, result: Operand) -> None:
+def _remainder(model: SatModel, a: Operand, b: Operand, result: Operand) -> None:
     # CP-SAT wants a positive modulus, and the remainder does not depend on its sign.
     if model.domain(b)[0][0] <= 0:
         modulus = model.new_variable([(1, max(magnitude(model.domain(b)), 1))])
@@ -43,7 +43,7 @@ def _remainder(model: Model, a: Operand, b: Operand, result: Operand) -> None:
     _function(model, "int_mod", result, [a, b])
 
 
-def _element(model: Model, index: Operand, array: list[Operand], result: Operand) -> None:
+def _element(model: SatModel, index: Operand, array: list[Operand], result: Operand) -> None:
     model.add(
         "element",
         f"linear_index{model.expression(index, offset=-1)} "

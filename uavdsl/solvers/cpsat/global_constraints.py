@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 
-from uavdsl.solvers.cpsat.model import Model, Operand
+from uavdsl.solvers.cpsat.model import Operand, SatModel
 
 Operands = list[Operand]
 
 
-def _all_different(model: Model, operands: Operands) -> None:
+def _all_different(model: SatModel, operands: Operands) -> None:
     model.add("all_diff", f"exprs:{model.expressions(operands)}")
 
 
-def _circuit(model: Model, successors: Operands, first: int) -> None:
+def _circuit(model: SatModel, successors: Operands, first: int) -> None:
     tails, heads, literals = [], [], []
     last = first + len(successors) - 1
     for tail, successor in enumerate(successors):
@@ -29,7 +29,7 @@ def _circuit(model: Model, successors: Operands, first: int) -> None:
     model.add("circuit", f"tails:{tails} heads:{heads} literals:{literals}")
 
 
-def _inverse(model: Model, f: Operands, f_first: int, g: Operands, g_first: int) -> None:
+def _inverse(model: SatModel, f: Operands, f_first: int, g: Operands, g_first: int) -> None:
     def from_zero(operands: Operands, first: int) -> list[int]:
         copies = [model.new_variable([(0, len(operands) - 1)]) for _ in operands]
         for operand, copy in zip(operands, copies, strict=True):
@@ -39,11 +39,11 @@ def _inverse(model: Model, f: Operands, f_first: int, g: Operands, g_first: int)
     model.add("inverse", f"f_direct:{from_zero(f, g_first)} f_inverse:{from_zero(g, f_first)}")
 
 
-def _table(model: Model, operands: Operands, rows: list[int]) -> None:
+def _table(model: SatModel, operands: Operands, rows: list[int]) -> None:
     model.add("table", f"exprs:{model.expressions(operands)} values:{rows}")
 
 
-def _interval(model: Model, start: Operand, duration: Operand, present: Operand) -> int:
+def _interval(model: SatModel, start: Operand, duration: Operand, present: Operand) -> int:
     if isinstance(duration, str):
         starts, durations = model.domain(start), model.domain(duration)
         span = starts[0][0] + durations[0][0], starts[-1][1] + durations[-1][1]
@@ -56,16 +56,16 @@ def _interval(model: Model, start: Operand, duration: Operand, present: Operand)
     return model.add("interval", fields, model.literal(present))
 
 
-def _intervals(model: Model, *columns: Operands) -> list[int]:
+def _intervals(model: SatModel, *columns: Operands) -> list[int]:
     return [_interval(model, *task) for task in zip(*columns, strict=True)]
 
 
-def _no_overlap(model: Model, starts: Operands, durations: Operands, present: Operands) -> None:
+def _no_overlap(model: SatModel, starts: Operands, durations: Operands, present: Operands) -> None:
     model.add("no_overlap", f"intervals:{_intervals(model, starts, durations, present)}")
 
 
 def _cumulative(
-    model: Model,
+    model: SatModel,
     starts: Operands,
     durations: Operands,
     present: Operands,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from uavdsl.solvers.cpsat.domains import LOWEST, Domain, complement
-from uavdsl.solvers.cpsat.model import Model, Operand
+from uavdsl.solvers.cpsat.model import Operand, SatModel
 
 Relation = tuple[Sequence[int], Sequence[Operand], Domain]
 """Weights and operands, and the values that their sum may take."""
@@ -55,26 +55,26 @@ _RELATIONS: dict[str, Callable[..., Relation]] = {
 }
 
 
-def _plain(relation: Callable[..., Relation], model: Model, *args: Operand) -> None:
+def _plain(relation: Callable[..., Relation], model: SatModel, *args: Operand) -> None:
     model.linear(*relation(*args))
 
 
-def _implied(relation: Callable[..., Relation], model: Model, *args: Operand) -> None:
+def _implied(relation: Callable[..., Relation], model: SatModel, *args: Operand) -> None:
     model.linear(*relation(*args[:-1]), model.literal(args[-1]))
 
 
-def _reified(relation: Callable[..., Relation], model: Model, *args: Operand) -> None:
+def _reified(relation: Callable[..., Relation], model: SatModel, *args: Operand) -> None:
     weights, operands, domain = relation(*args[:-1])
     holds = model.literal(args[-1])
     model.linear(weights, operands, domain, holds)
     model.linear(weights, operands, complement(domain), ~holds)
 
 
-def _bool_xor(model: Model, *args: Operand) -> None:
+def _bool_xor(model: SatModel, *args: Operand) -> None:
     (_plain if len(args) == 2 else _reified)(_RELATIONS["bool_xor"], model, *args)
 
 
-def _all(model: Model, literals: list[int], when: int) -> None:
+def _all(model: SatModel, literals: list[int], when: int) -> None:
     model.add("bool_and", f"literals:{literals}", when)
 
 
@@ -82,25 +82,25 @@ def _negated(literals: list[int]) -> list[int]:
     return [~literal for literal in literals]
 
 
-def _clause_imp(model: Model, true: list[Operand], false: list[Operand], r: Operand = 1) -> None:
+def _clause_imp(model: SatModel, true: list[Operand], false: list[Operand], r: Operand = 1) -> None:
     model.clause(model.literals(true) + _negated(model.literals(false)), model.literal(r))
 
 
-def _clause_reif(model: Model, true: list[Operand], false: list[Operand], r: Operand) -> None:
+def _clause_reif(model: SatModel, true: list[Operand], false: list[Operand], r: Operand) -> None:
     _clause_imp(model, true, false, r)
     _all(model, _negated(model.literals(true)) + model.literals(false), ~model.literal(r))
 
 
-def _and_imp(model: Model, operands: list[Operand], r: Operand) -> None:
+def _and_imp(model: SatModel, operands: list[Operand], r: Operand) -> None:
     _all(model, model.literals(operands), model.literal(r))
 
 
-def _and_reif(model: Model, operands: list[Operand], r: Operand = 1) -> None:
+def _and_reif(model: SatModel, operands: list[Operand], r: Operand = 1) -> None:
     _and_imp(model, operands, r)
     _clause_imp(model, [r], operands)
 
 
-def _odd(model: Model, operands: list[Operand]) -> None:
+def _odd(model: SatModel, operands: list[Operand]) -> None:
     model.add("bool_xor", f"literals:{model.literals(operands)}")
 
 

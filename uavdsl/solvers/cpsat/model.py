@@ -24,7 +24,7 @@ class BridgeError(Exception):
     """The model uses something that the bridge cannot give to CP-SAT."""
 
 
-class Model:
+class SatModel:
     def __init__(self, flatzinc: Mapping[str, Any]) -> None:
         self.index: dict[str, int] = {}
         self.domains: list[Domain] = [[(1, 1)]]

@@ -27,7 +27,7 @@ _LIGHT_PRESOLVE = """
 """
 
 
-class Search:
+class SatSearch:
     def __init__(self, problem: Problem, send: Callable[[Mapping[str, Any]], None]) -> None:
         self._problem = problem
         self._send = send

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from uavdsl.solvers.cpsat.model import BridgeError
-from uavdsl.solvers.cpsat.search import Search
+from uavdsl.solvers.cpsat.search import SatSearch
 from uavdsl.solvers.cpsat.translate import translate
 from uavdsl.solvers.serving import send, serve
 
@@ -20,7 +20,7 @@ def solve(request: Any) -> int:
     deadline = time.monotonic() + request["seconds"]
     try:
         flatzinc = json.loads(Path(request["path"]).read_bytes())
-        search = Search(translate(flatzinc, free_search=request["free_search"]), send)
+        search = SatSearch(translate(flatzinc, free_search=request["free_search"]), send)
         del flatzinc
         search.run(deadline, request["seed"], request["threads"])
     except BridgeError as error:

@@ -7,7 +7,7 @@ from typing import Any
 
 from uavdsl.solvers.cpsat import annotations, arithmetic, logic
 from uavdsl.solvers.cpsat.global_constraints import GLOBALS
-from uavdsl.solvers.cpsat.model import TRUE, BridgeError, Model, Operand
+from uavdsl.solvers.cpsat.model import TRUE, BridgeError, Operand, SatModel
 
 CONSTRAINTS = {**logic.BUILTINS, **arithmetic.BUILTINS, **GLOBALS}
 _OUTPUT_TYPES = {"cpsat_show_int": int, "cpsat_show_bool": bool}
@@ -38,7 +38,7 @@ class Problem:
 
 
 def translate(flatzinc: Mapping[str, Any], *, free_search: bool) -> Problem:
-    model = Model(flatzinc)
+    model = SatModel(flatzinc)
     outputs = {}
     for item in flatzinc["constraints"]:
         args = [model.resolve(arg) for arg in item["args"]]
@@ -63,7 +63,7 @@ def translate(flatzinc: Mapping[str, Any], *, free_search: bool) -> Problem:
     return Problem("\n".join(parts), hints, outputs, sense)
 
 
-def _objective(model: Model, constraints: Sequence[Any], goal: Operand, sense: int) -> str:
+def _objective(model: SatModel, constraints: Sequence[Any], goal: Operand, sense: int) -> str:
     """Spells the goal out as the sum that defines it, which CP-SAT's bounding works on."""
     definitions = {
         item["defines"]: item["args"]
@@ -84,7 +84,7 @@ def _objective(model: Model, constraints: Sequence[Any], goal: Operand, sense: i
     return f"objective{{vars:{list(terms)} coeffs:{list(terms.values())} scaling_factor:{sense}}}"
 
 
-def _solved_for(model: Model, name: Operand, equation: Any) -> list[tuple[int, Operand]]:
+def _solved_for(model: SatModel, name: Operand, equation: Any) -> list[tuple[int, Operand]]:
     """The terms that a variable equals, or none if that would take a division."""
     if equation is None:
         return []
@@ -96,7 +96,7 @@ def _solved_for(model: Model, name: Operand, equation: Any) -> list[tuple[int, O
     return [(own, total), *((-own * weight, term) for weight, term in terms if term != name)]
 
 
-def _cells(model: Model, operands: Sequence[Operand]) -> list[tuple[int, int]]:
+def _cells(model: SatModel, operands: Sequence[Operand]) -> list[tuple[int, int]]:
     return [(model.index[x], 1) if isinstance(x, str) else (TRUE, x) for x in operands]
 
 

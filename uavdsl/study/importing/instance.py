@@ -40,7 +40,7 @@ _FEATURES = {
 
 
 @dataclass(frozen=True)
-class Site:
+class VrplibNode:
     number: int
     x: float
     y: float
@@ -48,17 +48,17 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Instance:
+class VrplibInstance:
     name: str
     comments: tuple[str, ...]
-    depot: Site
-    customers: tuple[Site, ...]
+    depot: VrplibNode
+    customers: tuple[VrplibNode, ...]
     capacity: float
     vehicles: int | None
     """Only what VEHICLES states. The `k` in a name is the least number of routes, not a limit."""
 
 
-def read_instance(path: Path) -> Instance:
+def read_instance(path: Path) -> VrplibInstance:
     """Raises MissionError, with the line and the cause."""
     file = _File(path)
     _refuse_features(file)
@@ -76,7 +76,7 @@ def read_instance(path: Path) -> Instance:
             )
     vehicles = int(file.positive("VEHICLES", fields, whole=True)) if "vehicles" in fields else None
     name = file.values.get("NAME") or path.stem
-    return Instance(name, tuple(file.comments), depot, customers, capacity, vehicles)
+    return VrplibInstance(name, tuple(file.comments), depot, customers, capacity, vehicles)
 
 
 class _File:
@@ -184,7 +184,7 @@ def _refuse_features(file: _File) -> None:
         )
 
 
-def _sites(file: _File, fields: dict[str, Any]) -> dict[int, Site]:
+def _sites(file: _File, fields: dict[str, Any]) -> dict[int, VrplibNode]:
     placed, demanded = (file.rows[section] for section in _COLUMNS)
     if "dimension" in fields and file.positive("DIMENSION", fields, whole=True) != len(placed):
         message = f"DIMENSION is {fields['dimension']}, but {len(placed)} nodes have coordinates"
@@ -197,10 +197,10 @@ def _sites(file: _File, fields: dict[str, Any]) -> dict[int, Site]:
         file.refuse(placed.get(node) or demanded[node], f"node {node} has no {lack}")
     demands = dict(zip(demanded, fields["demand"].tolist(), strict=True))
     positions = zip(placed, fields["node_coord"].tolist(), strict=True)
-    return {node: Site(node, x, y, demands[node]) for node, (x, y) in positions}
+    return {node: VrplibNode(node, x, y, demands[node]) for node, (x, y) in positions}
 
 
-def _depot(file: _File, fields: dict[str, Any], sites: dict[int, Site]) -> Site:
+def _depot(file: _File, fields: dict[str, Any], sites: dict[int, VrplibNode]) -> VrplibNode:
     line = file.headings.get("DEPOT_SECTION", 0)
     # vrplib counts depots from 0. With none named, the first node is the depot.
     named = [index + 1 for index in fields["depot"].tolist()] if "depot" in fields else []

@@ -13,13 +13,13 @@ from uavdsl.language.limits import MAX_NAME_LENGTH
 from uavdsl.mission import STANDARD_AIR_DENSITY
 from uavdsl.plans.figures import literal
 from uavdsl.study.generator.recipe import KINDS
-from uavdsl.study.importing.instance import Instance, Site
+from uavdsl.study.importing.instance import VrplibInstance, VrplibNode
 
 _AIRFRAME = replace(KINDS["freight"].fleet, name="vehicle")
 _SMALL_MAP = 100
 
 
-def mission_text(instance: Instance, vehicles: int | None = None) -> str:
+def mission_text(instance: VrplibInstance, vehicles: int | None = None) -> str:
     """`vehicles` limits the fleet, in place of what the instance states."""
     unit, metres = _length_unit(instance)
     token, payload = _token_demand(instance)
@@ -35,7 +35,7 @@ def mission_text(instance: Instance, vehicles: int | None = None) -> str:
         * bool(token),
     ]
 
-    def place(site: Site) -> str:
+    def place(site: VrplibNode) -> str:
         return f"N{site.number} at ({literal(site.x)} {unit}, {literal(site.y)} {unit})"
 
     name = printable(instance.name).replace('"', "'").replace("\\", "/")[:MAX_NAME_LENGTH]
@@ -76,7 +76,7 @@ def mission_text(instance: Instance, vehicles: int | None = None) -> str:
     return text
 
 
-def _length_unit(instance: Instance) -> tuple[str, int]:
+def _length_unit(instance: VrplibInstance) -> tuple[str, int]:
     """Positions are whole millimetres, which is too coarse for a small map with many decimals."""
     figures = [
         value for site in (instance.depot, *instance.customers) for value in (site.x, site.y)
@@ -85,7 +85,7 @@ def _length_unit(instance: Instance) -> tuple[str, int]:
     return ("km", 1000) if fine and max(map(abs, figures)) <= _SMALL_MAP else ("m", 1)
 
 
-def _token_demand(instance: Instance) -> tuple[float, float]:
+def _token_demand(instance: VrplibInstance) -> tuple[float, float]:
     """A mission skips customers with no demand. Gives a mass for them, and the payload with it.
 
     All these masses together are less than one unit, so exactly the same routes fit.
@@ -102,7 +102,7 @@ def _token_demand(instance: Instance) -> tuple[float, float]:
     return token, instance.capacity + token * len(idle)
 
 
-def _longest_route(instance: Instance, metres: int) -> float:
+def _longest_route(instance: VrplibInstance, metres: int) -> float:
     """Seconds that no route exceeds: no leg is longer than the way through the depot."""
     loads = list(accumulate(sorted(site.demand for site in instance.customers)))
     stops = bisect_right(loads, instance.capacity * (1 + 1e-9))
@@ -112,7 +112,7 @@ def _longest_route(instance: Instance, metres: int) -> float:
     return 2 * sum(reaches[-stops:]) * metres / _AIRFRAME.speed + rounding
 
 
-def _enough_vehicles(instance: Instance) -> int:
+def _enough_vehicles(instance: VrplibInstance) -> int:
     """Joining two routes never adds length, so in some shortest plan no two fit one vehicle."""
     loads = sum(site.demand for site in instance.customers) / instance.capacity
     return min(max(math.ceil(2 * loads), 1), len(instance.customers))

@@ -19,7 +19,7 @@ from matplotlib.ticker import (
 
 from uavdsl.output.charts import style
 from uavdsl.plans.figures import GOAL_UNITS
-from uavdsl.study.records import Row
+from uavdsl.study.records import ResultRow
 from uavdsl.study.scoring import Contest
 
 _MOST_TRACES = 6
@@ -27,12 +27,12 @@ _TRACES_PER_LINE = 3
 _WIDTH = 10.0
 
 
-class Chart(NamedTuple):
+class CaptionedSvg(NamedTuple):
     svg: str
     caption: str
 
 
-def charts(contest: Contest) -> Iterator[Chart]:
+def charts(contest: Contest) -> Iterator[CaptionedSvg]:
     yield _pair(
         contest,
         (_cactus, _profile),
@@ -53,12 +53,12 @@ def charts(contest: Contest) -> Iterator[Chart]:
 
 def _pair(
     contest: Contest, panels: Sequence[Callable[[Axes, Contest], None]], caption: str
-) -> Chart:
+) -> CaptionedSvg:
     with style.new_figure(_WIDTH, 3.6) as figure:
         for axes, draw in zip(figure.subplots(1, 2), panels, strict=True):
             draw(axes, contest)
         figure.legend(**_legend(contest))
-        return Chart(style.inline_svg(figure, caption), caption)
+        return CaptionedSvg(style.inline_svg(figure, caption), caption)
 
 
 def _cactus(axes: Axes, contest: Contest) -> None:
@@ -102,7 +102,7 @@ def _staircases(
 
 def _scaling(axes: Axes, contest: Contest) -> None:
     for index, rows in enumerate(contest.contestants.values()):
-        by_size: dict[int, list[Row]] = defaultdict(list)
+        by_size: dict[int, list[ResultRow]] = defaultdict(list)
         for row in rows:
             by_size[row.entry.parameters.get("customers", 0)].append(row)
         sizes = sorted(by_size)
@@ -130,7 +130,7 @@ def _borda(axes: Axes, contest: Contest) -> None:
     axes.set_xlim(0, max(*scores.values(), 1) * 1.12)
 
 
-def _traces(contest: Contest, instances: Sequence[dict[str, Row]]) -> Chart:
+def _traces(contest: Contest, instances: Sequence[dict[str, ResultRow]]) -> CaptionedSvg:
     shown = sorted(instances, key=lambda each: -sum(row.result.seconds for row in each.values()))
     shown = shown[:_MOST_TRACES]
     lines = math.ceil(len(shown) / _TRACES_PER_LINE)
@@ -145,10 +145,10 @@ def _traces(contest: Contest, instances: Sequence[dict[str, Row]]) -> Chart:
         for number, instance in enumerate(shown, 1):
             _objective(figure.add_subplot(lines, columns, number), contest, instance)
         figure.legend(**_legend(contest))
-        return Chart(style.inline_svg(figure, caption), caption)
+        return CaptionedSvg(style.inline_svg(figure, caption), caption)
 
 
-def _objective(axes: Axes, contest: Contest, instance: dict[str, Row]) -> None:
+def _objective(axes: Axes, contest: Contest, instance: dict[str, ResultRow]) -> None:
     traced = {name: row for name, row in instance.items() if _trace(row)}
     finals = [_trace(row)[-1]["values"] for row in traced.values()]
     goals = list(finals[0])
@@ -174,11 +174,11 @@ def _objective(axes: Axes, contest: Contest, instance: dict[str, Row]) -> None:
     axes.grid()
 
 
-def _trace(row: Row) -> list[dict[str, Any]]:
+def _trace(row: ResultRow) -> list[dict[str, Any]]:
     return list(row.result.statistics.get("trace", ()))
 
 
-def _time_to_proof(row: Row) -> float:
+def _time_to_proof(row: ResultRow) -> float:
     return max(row.result.seconds, 0.01) if row.proven else row.entry.time_limit_seconds
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from uavdsl.errors import printable
 from uavdsl.study.reporting import tables
 from uavdsl.study.reporting.summary import Summary
-from uavdsl.study.reporting.tables import Table
+from uavdsl.study.reporting.tables import SummaryTable
 
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*\[\]<>|&~$#!]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX_SPECIALS = str.maketrans(
@@ -57,7 +57,7 @@ def latex(summary: Summary) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _tables(summary: Summary) -> Iterator[tuple[str, Table]]:
+def _tables(summary: Summary) -> Iterator[tuple[str, SummaryTable]]:
     for contest in summary.contests:
         for make in (tables.ranking, tables.head_start, tables.effort, tables.runs):
             table = make(contest)

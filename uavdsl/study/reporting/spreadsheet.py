@@ -10,7 +10,7 @@ from typing import Any
 from uavdsl.files import write_text
 from uavdsl.output.export.sheet import no_formula
 from uavdsl.study.folder import CSV, Folder
-from uavdsl.study.records import Row
+from uavdsl.study.records import ResultRow
 
 _FIRST_COLUMNS = (
     *("mission", "solver", "formulation", "seed", "status"),
@@ -24,14 +24,14 @@ _STATISTICS = (
 )
 
 
-def records(rows: Sequence[Row]) -> list[dict[str, Any]]:
+def records(rows: Sequence[ResultRow]) -> list[dict[str, Any]]:
     """Every record has the same keys, with None where a value is not known."""
     parameters = list(dict.fromkeys(key for row in rows for key in row.entry.parameters))
     goals = list(dict.fromkeys(goal.name for row in rows for goal in row.result.goals))
     return [_record(row, parameters, goals) for row in rows]
 
 
-def write_csv(folder: Folder, rows: Sequence[Row]) -> None:
+def write_csv(folder: Folder, rows: Sequence[ResultRow]) -> None:
     table = records(rows)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -40,7 +40,7 @@ def write_csv(folder: Folder, rows: Sequence[Row]) -> None:
     write_text(folder.path / CSV, text.getvalue())
 
 
-def _record(row: Row, parameters: Sequence[str], goal_names: Sequence[str]) -> dict[str, Any]:
+def _record(row: ResultRow, parameters: Sequence[str], goal_names: Sequence[str]) -> dict[str, Any]:
     entry, result = row.entry, row.result
     plan = result.found
     goals = {goal.name: goal for goal in result.goals}

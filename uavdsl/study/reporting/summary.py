@@ -78,7 +78,7 @@ class Summary:
         return Group(*pieces)
 
 
-def _grid(table: tables.Table) -> RenderableType:
+def _grid(table: tables.SummaryTable) -> RenderableType:
     """Leaves out the columns that say least, so that names fit a narrow terminal."""
     shown = [
         index

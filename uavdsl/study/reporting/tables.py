@@ -5,14 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from uavdsl.study.records import Row
+from uavdsl.study.records import ResultRow
 from uavdsl.study.scoring import Contest
 
 NOTHING = "-"
 
 
 @dataclass(frozen=True)
-class Table:
+class SummaryTable:
     title: str
     note: str
     columns: Sequence[str]
@@ -21,7 +21,7 @@ class Table:
     """How many columns, from the left, hold words. The others hold figures."""
 
 
-def ranking(contest: Contest) -> Table:
+def ranking(contest: Contest) -> SummaryTable:
     complete, incomplete = contest.borda(complete=True), contest.borda(complete=False)
     lines = []
     for name in sorted(contest.contestants, key=lambda name: -complete[name]):
@@ -38,7 +38,7 @@ def ranking(contest: Contest) -> Table:
                 _figure(incomplete[name], 2),
             ]
         )
-    return Table(
+    return SummaryTable(
         "Ranking",
         "The median is over proven runs. Borda is the MiniZinc Challenge's score; Quality is its "
         "incomplete score, which ignores proofs and time.",
@@ -51,7 +51,7 @@ def ranking(contest: Contest) -> Table:
     )
 
 
-def head_start(contest: Contest) -> Table:
+def head_start(contest: Contest) -> SummaryTable:
     lines = []
     for name, rows in contest.contestants.items():
         results = [row.result for row in rows if row.result.statistics]
@@ -66,7 +66,7 @@ def head_start(contest: Contest) -> Table:
                 _share(sum(bool(r.statistics.get("by_solver")) for r in planned), len(planned)),
             ]
         )
-    return Table(
+    return SummaryTable(
         "Settled before the solver started",
         "Start plans and bounds come before the solver's first call. The gap is that of the first "
         "goal still open then, where both its value and a bound were known.",
@@ -75,7 +75,7 @@ def head_start(contest: Contest) -> Table:
     )
 
 
-def effort(contest: Contest) -> Table:
+def effort(contest: Contest) -> SummaryTable:
     stages = ("tabulate_seconds", "flatten_seconds", "solve_seconds")
     lines = []
     for name, rows in contest.contestants.items():
@@ -93,7 +93,7 @@ def effort(contest: Contest) -> Table:
                 _figure(max(row.result.peak_memory_mb for row in rows), 0),
             ]
         )
-    return Table(
+    return SummaryTable(
         "Time, size and memory",
         "The three stages are means, memory is the largest peak, and the rest are medians.",
         (
@@ -104,7 +104,7 @@ def effort(contest: Contest) -> Table:
     )
 
 
-def runs(contest: Contest) -> Table:
+def runs(contest: Contest) -> SummaryTable:
     lines = []
     for instance in contest.instances:
         for name, row in instance.items():
@@ -122,7 +122,7 @@ def runs(contest: Contest) -> Table:
                     _figure(result.seconds, 2),
                 ]
             )
-    return Table(
+    return SummaryTable(
         "Runs",
         "vMIN and vMAX are those of the weakest flying window, in m/s.",
         ("Mission", "Solver", "Status", "Seed", "Served %", "Energy kJ", "vMIN", "vMAX", "Seconds"),
@@ -131,9 +131,9 @@ def runs(contest: Contest) -> Table:
     )
 
 
-def setup(rows: Sequence[Row]) -> Table:
+def setup(rows: Sequence[ResultRow]) -> SummaryTable:
     counts = Counter(_setup(row) for row in rows if row.result.machine)
-    return Table(
+    return SummaryTable(
         "Versions and machines",
         "",
         ("Solver", "Software", "Machine", "Threads", "Limit s", "Limit MB", "Runs"),
@@ -142,7 +142,7 @@ def setup(rows: Sequence[Row]) -> Table:
     )
 
 
-def _setup(row: Row) -> tuple[str, ...]:
+def _setup(row: ResultRow) -> tuple[str, ...]:
     entry, versions, machine = row.entry, row.result.versions, row.result.machine
     names = ("MiniZinc", "uavdsl", "Python")
     return (
@@ -153,7 +153,7 @@ def _setup(row: Row) -> tuple[str, ...]:
     )
 
 
-def _kind(row: Row) -> str:
+def _kind(row: ResultRow) -> str:
     if row.flags:
         return "flagged"
     return "proven" if row.proven else "plan" if row.answered else "none"

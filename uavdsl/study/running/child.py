@@ -15,7 +15,7 @@ from uavdsl.mission import Mission
 from uavdsl.planner.planning import open_toolchain, plan_on, start_solver
 from uavdsl.plans import Plan
 from uavdsl.study.design import Task
-from uavdsl.study.records import Failure
+from uavdsl.study.records import RunFailure
 
 TASK_FILE = "task.pickle"
 NOTES_FILE = "notes.jsonl"
@@ -58,15 +58,15 @@ def main(folder: Path) -> None:
             note(resistance=_resistance(task.mission, plan))
 
 
-def _failure(error: Exception) -> Failure:
+def _failure(error: Exception) -> RunFailure:
     from uavdsl.planner.run import RejectedPlanError
 
     if isinstance(error, RejectedPlanError):
-        return Failure.INVALID
+        return RunFailure.INVALID
     if isinstance(error, InputError):
-        return Failure.REFUSED
+        return RunFailure.REFUSED
     starved = isinstance(error, MemoryError) or "out of memory" in str(error)
-    return Failure.OUT_OF_MEMORY if starved else Failure.CRASHED
+    return RunFailure.OUT_OF_MEMORY if starved else RunFailure.CRASHED
 
 
 def _resistance(mission: Mission, plan: Plan) -> list[dict[str, Any]]:

@@ -10,12 +10,12 @@ from typing import Any
 from uavdsl.errors import InputError, ToolchainError, UavdslError
 from uavdsl.planner.settings import Settings
 from uavdsl.study.design import Task
-from uavdsl.study.records import Failure, Result
+from uavdsl.study.records import Result, RunFailure
 from uavdsl.study.running import machine
 from uavdsl.study.running.supervisor import check_solvers, supervise
 
 
-class Cluster:
+class DaskRunner:
     def __init__(self, client: Any, say: Callable[[str], None]) -> None:
         self._client = client
         self._say = say
@@ -42,13 +42,13 @@ class Cluster:
                     result = future.result()
                 except KilledWorker:
                     message = "every worker that took the run died"
-                    result = Result(status=Failure.CRASHED.value, message=message)
+                    result = Result(status=RunFailure.CRASHED.value, message=message)
                 yield runs[future.key], result
                 future.release()
 
 
 @contextmanager
-def connected(address: str, say: Callable[[str], None]) -> Iterator[Cluster]:
+def connected(address: str, say: Callable[[str], None]) -> Iterator[DaskRunner]:
     try:
         from distributed import Client
         from distributed.comm.addressing import get_address_host_port
@@ -65,7 +65,7 @@ def connected(address: str, say: Callable[[str], None]) -> Iterator[Cluster]:
     except OSError as error:
         raise ToolchainError(f"no Dask scheduler answers at {address}: {error}") from None
     try:
-        yield Cluster(client, say)
+        yield DaskRunner(client, say)
     finally:
         client.close()
 

@@ -9,7 +9,7 @@ from uavdsl.study.records import Result
 from uavdsl.study.running.supervisor import check_solvers, supervise
 
 
-class Local:
+class LocalRunner:
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
 

@@ -17,7 +17,7 @@ from uavdsl.errors import blaming
 from uavdsl.planner.planning import open_toolchain
 from uavdsl.planner.settings import Settings
 from uavdsl.study.design import Task
-from uavdsl.study.records import Failure, Result
+from uavdsl.study.records import Result, RunFailure
 from uavdsl.study.running import child, machine
 
 _SECONDS_BETWEEN_SAMPLES = 0.1
@@ -51,7 +51,7 @@ def supervise(task: Task, stop: threading.Event | None = None) -> Result:
                 tree.kill()
         known = _notes(folder)
         if "status" not in known:
-            status, message = breach or (Failure.CRASHED, _last_words(process, folder))
+            status, message = breach or (RunFailure.CRASHED, _last_words(process, folder))
             stage = f" (stage: {known['stage']})" if "stage" in known else ""
             known |= {"status": status, "message": message + stage}
         elif "plan" in known and "resistance" not in known:
@@ -80,15 +80,15 @@ def _start(folder: Path, task: Task) -> "subprocess.Popen[bytes]":
 
 def _watch(
     process: "subprocess.Popen[bytes]", tree: machine.Tree, task: Task, stop: threading.Event
-) -> tuple[Failure, str] | None:
+) -> tuple[RunFailure, str] | None:
     """Waits for the process to end, or gives the limit that it breaks."""
     limit = task.settings.time_limit
     while process.poll() is None and not stop.wait(_SECONDS_BETWEEN_SAMPLES):
         tree.sample()
         if tree.peak_mb > task.memory_limit_mb:
-            return Failure.OUT_OF_MEMORY, f"it passed the limit of {task.memory_limit_mb:g} MB"
+            return RunFailure.OUT_OF_MEMORY, f"it passed the limit of {task.memory_limit_mb:g} MB"
         if tree.seconds > limit + max(_GRACE_SECONDS, limit * _GRACE_SHARE):
-            return Failure.TIMEOUT, f"it did not stop at the limit of {limit:g} s"
+            return RunFailure.TIMEOUT, f"it did not stop at the limit of {limit:g} s"
     return None
 
 
