@@ -7,7 +7,7 @@ from benchmarks.judging import judged
 from benchmarks.processes import Measurement, measure
 from benchmarks.results import Result
 from benchmarks.suites import PLANNERS, Job
-from uavdsl.cli.status import ExitStatus
+from uavdsl.cli.terminal import ExitStatus
 
 _GRACE_SECONDS = 60
 

@@ -8,8 +8,7 @@ import uavdsl
 from benchmarks.processes import ROOT, measure
 from benchmarks.references import Reference, expected, published
 from uavdsl.errors import InputError
-from uavdsl.study.importing.instance import read_instance
-from uavdsl.study.importing.mission_text import mission_text
+from uavdsl.study.importing import mission_text, read_instance
 
 PLANNERS = ("sorties", "paper", "pyvrp")
 _CASES = ROOT / "tests" / "cases"

@@ -34,6 +34,22 @@ def write_text(path: AnyPath, text: str) -> None:
     write_bytes(path, text.encode(errors="backslashreplace"))
 
 
+def create_text(path: Path, text: str) -> None:
+    """Creates the file, and its folders. Whatever has that name already stays, even a dead link."""
+    make_folder(path.parent)
+    created = False
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            created = True
+            file.write(text)
+    except OSError as error:
+        if created:
+            path.unlink()
+        exists = isinstance(error, FileExistsError)
+        cause = "it exists already; choose another name" if exists else error.strerror
+        raise InputError(f"cannot write {path}: {cause}") from None
+
+
 def write_bytes(path: AnyPath, content: bytes) -> None:
     """Makes missing folders, follows a link, and keeps the permissions of the file it replaces."""
     check_writable(path)

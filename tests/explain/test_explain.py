@@ -9,8 +9,7 @@ import pytest
 import uavdsl
 from tests.support.mission_text import CLEAN, edited
 from uavdsl.analysis.explain.explaining import explain
-from uavdsl.analysis.explain.findings import Effect
-from uavdsl.analysis.explain.ladder import Ladder
+from uavdsl.analysis.explain.findings import Effect, Ladder
 from uavdsl.analysis.explain.levers import Change, Lever, levers
 from uavdsl.output.explanation_view import explanation_text
 from uavdsl.planner.settings import Settings

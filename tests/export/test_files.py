@@ -1,7 +1,7 @@
 import pytest
 
 from uavdsl.errors import InputError
-from uavdsl.output.export.formats import Format
+from uavdsl.output.export import Format
 
 PLANAR = {
     "(60 N, 10 E)": "(0 m, 0 m)",

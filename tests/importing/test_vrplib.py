@@ -12,8 +12,7 @@ import uavdsl
 from uavdsl.language import analyse
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
-from uavdsl.study.importing.instance import read_instance
-from uavdsl.study.importing.mission_text import mission_text
+from uavdsl.study.importing import mission_text, read_instance
 
 REAL = Path(__file__).parents[3] / "shared" / "data" / "cvrplib"
 TINY = """\

@@ -12,7 +12,7 @@ from tests.support.programs import ENDLESS
 from uavdsl.errors import ToolchainError
 from uavdsl.resources import MZN_DIR
 from uavdsl.solvers import Program, Verdict, commands
-from uavdsl.solvers.cpsat.translate import CONSTRAINTS
+from uavdsl.solvers.cpsat.constraints import CONSTRAINTS
 from uavdsl.solvers.worker import Worker
 
 # FlatZinc calls over the integers a, b, c and the Booleans p, q, r, and what each means.

@@ -6,8 +6,7 @@ from dataclasses import replace
 import pytest
 
 from uavdsl.plans import INTERNAL_ERROR, GoalResult, Plan, Status
-from uavdsl.study.checks import cross_checked
-from uavdsl.study.fairness import warnings
+from uavdsl.study.checks import cross_checked, warnings
 from uavdsl.study.folder import Folder
 from uavdsl.study.records import Entry, Result
 from uavdsl.study.reporting.spreadsheet import write_csv

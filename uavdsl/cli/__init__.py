@@ -1,4 +1,4 @@
-"""The `uavdsl` command. `app.py` lists the commands, and each has a module of its own."""
+"""The `uavdsl` command. `app.py` lists the commands, and the modules that hold them."""
 
 import gc
 import os
@@ -7,7 +7,7 @@ import time
 from typing import NoReturn
 
 from uavdsl.cli import interrupts, terminal
-from uavdsl.cli.status import ExitStatus
+from uavdsl.cli.terminal import ExitStatus
 from uavdsl.errors import InputError, MissionError, UavdslError
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000

@@ -4,24 +4,7 @@ from typing import Annotated
 
 import typer
 
-from uavdsl.cli import (
-    check,
-    compare,
-    compile,
-    explain,
-    export,
-    generate,
-    import_,
-    lsp,
-    new,
-    plan,
-    report,
-    resistance,
-    solvers,
-    terminal,
-    tradeoff,
-    verify,
-)
+from uavdsl.cli import authoring, compare, exploring, planning, reviewing, terminal
 
 app = typer.Typer(
     add_completion=False,
@@ -31,21 +14,21 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-app.command("new")(new.command)
-app.command("check")(check.command)
-app.command("plan")(plan.command)
-app.command("verify")(verify.command)
-app.command("resistance")(resistance.command)
-app.command("report")(report.command)
-app.command("export")(export.command)
-app.command("explain")(explain.command)
-app.command("tradeoff")(tradeoff.command)
-app.command("compile")(compile.command)
-app.command("solvers")(solvers.command)
-app.command("generate")(generate.command)
-app.command("import")(import_.command)
-app.command("compare")(compare.command)
-app.command("lsp")(lsp.command)
+app.command("new")(authoring.new)
+app.command("check")(authoring.check)
+app.command("plan")(planning.plan)
+app.command("verify")(reviewing.verify)
+app.command("resistance")(reviewing.resistance)
+app.command("report")(reviewing.report)
+app.command("export")(reviewing.export)
+app.command("explain")(exploring.explain)
+app.command("tradeoff")(exploring.tradeoff)
+app.command("compile")(planning.compile)
+app.command("solvers")(planning.solvers)
+app.command("generate")(authoring.generate)
+app.command("import")(authoring.import_)
+app.command("compare")(compare.compare)
+app.command("lsp")(authoring.lsp)
 
 
 def _show_version(wanted: bool) -> None:

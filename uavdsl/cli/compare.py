@@ -11,7 +11,7 @@ from uavdsl.cli import options, terminal
 from uavdsl.cli.inputs import read_mission
 from uavdsl.cli.options import option, output_option
 from uavdsl.cli.solving import say_internal_errors
-from uavdsl.cli.status import ExitStatus
+from uavdsl.cli.terminal import ExitStatus
 from uavdsl.errors import InputError, blaming
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from uavdsl.study.reporting.summary import Summary
 
 
-def command(
+def compare(
     sources: Annotated[
         list[Path],
         typer.Argument(
@@ -99,7 +99,7 @@ def command(
 
 def _checked(**given: tuple[str, object]) -> dict[str, Any]:
     """From each key's flag and value, to the checked values of those that are given."""
-    from uavdsl.study.keys import READERS
+    from uavdsl.study.reading import READERS
 
     choices = {}
     for key, (flag, value) in given.items():
@@ -152,11 +152,11 @@ def _conduct(
     retry: bool,
     live: bool,
 ) -> "Summary":
+    from uavdsl.cli.progress import study_progress
     from uavdsl.plans.figures import counted
     from uavdsl.study.conduct import Conductor, StudyRunner
     from uavdsl.study.running.cluster import connected
-    from uavdsl.study.running.local import LocalRunner
-    from uavdsl.study.running.progress import progress
+    from uavdsl.study.running.supervisor import LocalRunner
 
     conductor = Conductor(study, folder, say, retry=retry)
     missing = conductor.missing
@@ -169,7 +169,7 @@ def _conduct(
         folder.begin(study)
         say(f"{counted(len(missing), 'run')} to do, {len(study.tasks) - len(missing)} finished")
         try:
-            with progress(len(missing), say, live=live) as on_result:
+            with study_progress(len(missing), say, live=live) as on_result:
                 conductor.run(runner, on_result)
         except KeyboardInterrupt:
             say("interrupted; finished runs are saved, and the same command does the rest")

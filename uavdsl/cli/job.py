@@ -70,7 +70,7 @@ class Job:
         """Takes the time that the report will need from the search."""
         if not (page or folder or kinds):
             return
-        from uavdsl.output.report.limits import expected_seconds
+        from uavdsl.output.report import expected_seconds
         from uavdsl.output.report.writing import ReportFiles
 
         files = ReportFiles(page, folder, kinds)

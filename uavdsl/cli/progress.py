@@ -1,15 +1,20 @@
-"""The stage, the best plan so far and its gap, on standard error."""
+"""Progress on standard error: a search's stage, best plan and gap, or a study's finished runs."""
 
 import sys
 import threading
 import time
-from contextlib import ExitStack, suppress
-from typing import Self
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from itertools import count
+from typing import TYPE_CHECKING, Self
 
 from uavdsl.cli import terminal
 from uavdsl.planner.progress import Progress
 from uavdsl.plans import GoalResult
 from uavdsl.plans.figures import gap_figure, goal_figure
+
+if TYPE_CHECKING:
+    from uavdsl.study.records import Entry, Result
 
 _SECONDS_BETWEEN_LINES = 1.0
 
@@ -89,3 +94,34 @@ class ProgressDisplay:
 def _standing(goal: GoalResult) -> str:
     text = f"{goal.name.replace('_', ' ')} {goal_figure(goal.name, goal.value or 0)}"
     return f"{text} ({gap_figure(goal.gap)})" if goal.gap else text
+
+
+@contextmanager
+def study_progress(
+    total: int, say: Callable[[str], None], *, live: bool
+) -> Iterator[Callable[["Entry", "Result"], None]]:
+    """A line for each finished run, above a bar if standard error is a terminal."""
+    from rich import progress
+    from rich.console import Console
+
+    from uavdsl.output.text import plain
+
+    live = live and sys.stderr.isatty()
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn())
+    numbers = count(1)
+    bar = progress.Progress(*columns, console=Console(stderr=True), transient=True)
+    task = bar.add_task("", total=total)
+
+    def on_result(entry: "Entry", result: "Result") -> None:
+        line = (
+            f"[{next(numbers):{len(str(total))}}/{total}] {entry.label}: "
+            f"{result.status} in {result.seconds:.1f} s"
+        )
+        bar.advance(task)
+        if live:
+            bar.console.print(plain(line))
+        else:
+            say(line)
+
+    with bar if live else nullcontext():
+        yield on_result

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import typer
 
 from uavdsl.cli import interrupts, options, terminal
-from uavdsl.cli.status import ExitStatus
+from uavdsl.cli.terminal import ExitStatus
 
 if TYPE_CHECKING:
     from uavdsl.planner.settings import Settings

@@ -1,4 +1,7 @@
-"""Results go to standard output, and all else to standard error. Either may be closed."""
+"""What a command gives back: results on standard output, all else on standard error, a status.
+
+Either stream may be closed.
+"""
 
 import io
 import json
@@ -6,6 +9,7 @@ import os
 import re
 import sys
 from contextlib import suppress
+from enum import IntEnum
 from typing import TYPE_CHECKING, Any, TextIO
 
 from uavdsl.errors import InputError, printable_lines
@@ -16,6 +20,14 @@ if TYPE_CHECKING:
 # A diagnostic of a mission file as it prints itself: the heading, the source line and the carets.
 _EXCERPT = r"(?m)^(.*\.uav:\d+:\d+: )(error|warning)(: .*\n)(  .*\n)( +)(\^+)$"
 _SEVERITY_STYLES = {"error": "\x1b[1;31m", "warning": "\x1b[1;33m"}
+
+
+class ExitStatus(IntEnum):
+    DONE = 0
+    NO_VALID_PLAN = 1
+    BAD_INPUT = 2
+    TOOLCHAIN_FAILED = 3
+    INTERRUPTED = 130
 
 
 def prepare_streams() -> None:

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from lsprotocol import types
 from lsprotocol.types import CompletionItemKind as Kind
 
-from uavdsl.editor.context import Context, context_at
-from uavdsl.editor.document import Document
+from uavdsl.editor.document import Context, Document, context_at
 from uavdsl.language.grammar import load_grammar
 from uavdsl.language.source import Span
 from uavdsl.language.syntax import Token

@@ -1,7 +1,9 @@
-"""One version of an open mission, and the passage between its offsets and a client's positions."""
+"""One version of an open mission, and places in it: as offsets, for a client, in the grammar."""
 
 from bisect import bisect_right
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 
 from lsprotocol import types
@@ -10,8 +12,10 @@ from pygls.workspace import PositionCodec
 
 from uavdsl.errors import Diagnostic
 from uavdsl.language import Analysis, analyse
+from uavdsl.language.grammar import RuleParser
 from uavdsl.language.source import LINE_END, Located, Span
 from uavdsl.language.syntax import Statement, Token
+from uavdsl.language.vocabulary import STATEMENTS, Field, Form
 
 
 class Document:
@@ -76,3 +80,54 @@ class Document:
             left -= self.width(self.text[offset])
             offset += 1
         return offset
+
+
+@dataclass(frozen=True)
+class Context:
+    """A place inside a statement, after its first word."""
+
+    statement: Statement
+    in_braces: bool
+    tokens: list[Token]
+    """Those before the place: of its entry if it is in braces, or else of the statement."""
+
+    @property
+    def form(self) -> Form:
+        return STATEMENTS[self.statement.keyword]
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        return dict(self.form.entries if self.in_braces else self.form.clauses)
+
+    @property
+    def field(self) -> Field | None:
+        """The entry or the clause that the place is in."""
+        fields = self.fields
+        heads = self.tokens[:1] if self.in_braces else reversed(self.tokens)
+        return next((fields[t.word] for t in heads if t.type != "NAME" and t.word in fields), None)
+
+    @property
+    def names_places(self) -> bool:
+        """Whether a name here stands for a place that is defined elsewhere."""
+        keyword = self.statement.keyword
+        return keyword == "corridor" or (keyword == "cluster" and self.in_braces)
+
+    def expected(self) -> set[str]:
+        """The terminals that may come next: none after a syntax error."""
+        parser = RuleParser((self.in_braces and self.form.entry_rule) or "statement")
+        return parser.expected() if all(map(parser.feed, self.tokens)) else set()
+
+
+def context_at(document: Document, offset: int) -> Context | None:
+    """None where a statement may start."""
+    statement = document.statement_before(offset - 1)
+    if statement is None:
+        return None
+    tokens = [t for t in document.tokens_in(statement.start, offset) if t.type != "COMMENT"]
+    kinds = [token.type for token in tokens]
+    if "LBRACE" in kinds and "RBRACE" not in kinds:
+        entry = takewhile(lambda token: token.type not in ("END", "LBRACE"), reversed(tokens))
+        return Context(statement, True, list(entry)[::-1])
+    if kinds[-1] == "END":
+        return None
+    return Context(statement, False, [token for token in tokens if token.type != "END"])

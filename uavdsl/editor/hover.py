@@ -1,17 +1,20 @@
 """Figures for a customer or a fleet under the pointer, and the meaning of any other word."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from lsprotocol import types
 
-from uavdsl.editor.context import Context, context_at
-from uavdsl.editor.document import Document
-from uavdsl.editor.salvage import salvage
-from uavdsl.language.syntax import Statement, Token
+from uavdsl.editor.document import Context, Document, context_at
+from uavdsl.language.draft import Draft
+from uavdsl.language.passes import PASSES
+from uavdsl.language.source import Source, StopReading
+from uavdsl.language.syntax import Statement, Syntax, Token
 from uavdsl.language.units import find_unit
 from uavdsl.language.values import spelt_name
 from uavdsl.language.vocabulary import STATEMENTS
+from uavdsl.mission import Fleet, Mission, Strategy
 
 _PARTIAL = "Statements that have errors are left out of these figures."
 
@@ -69,7 +72,7 @@ def _figures(document: Document, keyword: str, token: Token) -> Note | None:
     from uavdsl.editor import reach
 
     name = spelt_name(token)
-    fleets, mission = salvage(document)
+    fleets, mission = _salvage(document)
     lines = []
     if keyword == "fleet":
         lines = [reach.describe_fleet(fleet, mission) for fleet in fleets if fleet.name == name]
@@ -88,3 +91,37 @@ def _content(note: Note, markdown: bool) -> types.MarkupContent:
         verbatim = f"{fence}text\n{verbatim}\n{fence}"
     kind = types.MarkupKind.Markdown if markdown else types.MarkupKind.PlainText
     return types.MarkupContent(kind, "\n\n".join(filter(None, (note.prose, verbatim))))
+
+
+class Salvage(NamedTuple):
+    """What is certain about a mission while some of its statements are wrong or unfinished."""
+
+    fleets: tuple[Fleet, ...]
+    mission: Mission | None
+    """None without a base. It may have no fleets and no windows."""
+
+
+def _salvage(document: Document) -> Salvage:
+    """Leaves out every statement that has an error, so that no figure rests on a guess."""
+    analysis = document.analysis
+    if analysis.mission:
+        return Salvage(analysis.mission.fleets, analysis.mission)
+    faults = [document.span_of(e).start for e in analysis.errors if e.file == document.file]
+    sound = [
+        statement
+        for statement in analysis.syntax.statements
+        if statement.phrase
+        and not statement.broken_entries
+        and not any(statement.start <= fault < statement.end for fault in faults)
+    ]
+    draft = Draft(Source(document.text, document.file), Syntax(sound), "", document.folder)
+    try:
+        for run_pass in PASSES:
+            run_pass(draft)
+    except StopReading:
+        return Salvage((), None)
+    if "strategy" not in draft.settings:
+        # With no window there is no flight, and so the strategy bears on nothing.
+        draft.settings["strategy"] = Strategy.CONSTANT_AIRSPEED
+        draft.windows.clear()
+    return Salvage(tuple(draft.fleets), replace(draft, source=Source("", "")).finish())

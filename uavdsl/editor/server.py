@@ -8,7 +8,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 
-from uavdsl.editor import colours, completion, diagnostics, hover, outline
+from uavdsl.editor import completion, diagnostics, hover, structure
 from uavdsl.editor.document import Document
 from uavdsl.language.grammar import load_grammar
 from uavdsl.resources import version
@@ -107,9 +107,9 @@ def _fix(params: types.CodeActionParams) -> list[types.CodeAction]:
     return diagnostics.quick_fixes(_server.document(params.text_document), params.range)
 
 
-@_server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, colours.LEGEND)
+@_server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, structure.LEGEND)
 def _colour(params: types.SemanticTokensParams) -> types.SemanticTokens:
-    return colours.semantic_tokens(_server.document(params.text_document))
+    return structure.semantic_tokens(_server.document(params.text_document))
 
 
 @_server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
@@ -119,7 +119,7 @@ def _outline(
     document = _server.document(params.text_document)
     wishes = _server.wishes.document_symbol
     takes_tree = wishes and wishes.hierarchical_document_symbol_support
-    return outline.outline(document) if takes_tree else outline.flat_outline(document)
+    return structure.outline(document) if takes_tree else structure.flat_outline(document)
 
 
 @_server.feature(types.TEXT_DOCUMENT_HOVER)

@@ -1,6 +1,13 @@
 """Text to Mission: decode, parse, then run the passes that check and build."""
 
-from uavdsl.language.analysis import Analysis, analyse, analyse_file, load, parse
-from uavdsl.language.options import parse_duration, parse_wind
+from uavdsl.language.analysis import (
+    Analysis,
+    analyse,
+    analyse_file,
+    load,
+    parse,
+    parse_duration,
+    parse_wind,
+)
 
 __all__ = ["Analysis", "analyse", "analyse_file", "load", "parse", "parse_duration", "parse_wind"]

@@ -1,23 +1,28 @@
-"""Runs the whole front end on a text or a file."""
+"""Runs the front end on a text, a file, or the value of an option, written as in a mission."""
 
 import os
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from uavdsl.errors import Diagnostic, MissionError
+from uavdsl.errors import Diagnostic, InputError, MissionError, printable
 from uavdsl.language.draft import Draft
 from uavdsl.language.limits import MAX_FILE_BYTES
 from uavdsl.language.lints import LINTS
-from uavdsl.language.parser import parse_statements
+from uavdsl.language.parser import parse_fragment, parse_statements
 from uavdsl.language.passes import PASSES
+from uavdsl.language.passes.windows import read_wind
 from uavdsl.language.source import Located, Source, Span, StopReading
-from uavdsl.language.syntax import Syntax
+from uavdsl.language.spelling import quoted
+from uavdsl.language.syntax import Syntax, Token
 from uavdsl.language.text import read_text
-from uavdsl.mission import Mission
+from uavdsl.language.values import read_quantity
+from uavdsl.language.vocabulary import TIME
+from uavdsl.mission import Mission, Wind
 
 StrPath = str | os.PathLike[str]
+_POSITIVE_TIME = replace(TIME, sign="positive")
 
 
 @dataclass(frozen=True)
@@ -95,3 +100,32 @@ def analyse(
     return Analysis(
         mission, tuple(diagnostics), source, draft.syntax, dict(draft.names), tuple(draft.inputs)
     )
+
+
+def parse_wind(text: str) -> Wind:
+    """Reads `10 m/s from 160 deg`, `18 kt towards ENE` or `calm`. Raises InputError."""
+    source = Source(text if text.casefold().split()[:1] == ["wind"] else f"wind {text}", "")
+    with suppress(StopReading):
+        phrase = parse_fragment(source, "weather_entry", "10 m/s from 160 deg")
+        if phrase and (wind := read_wind(source, phrase)) and not source.has_errors:
+            return wind
+    raise _refusal(source, text, "wind")
+
+
+def parse_duration(text: str) -> float:
+    """The seconds in `90`, `2min` or `1 h 30 min`: a positive time. Raises InputError."""
+    source = Source(text, "")
+    with suppress(StopReading):
+        if phrase := parse_fragment(source, "duration", "90 s"):
+            if len(phrase.children) == 1:
+                phrase.children.append(Token("UNIT", "s", phrase.end, phrase.end))
+            seconds = read_quantity(source, phrase, "a duration", _POSITIVE_TIME)
+            if seconds and not source.has_errors:
+                return float(seconds)
+    raise _refusal(source, text, "duration")
+
+
+def _refusal(source: Source, text: str, what: str) -> InputError:
+    first = source.diagnostics[0]
+    hint = f" ({first.hint})" if first.hint else ""
+    return InputError(printable(f"{quoted(text)} is not a {what}: {first.message}{hint}"))

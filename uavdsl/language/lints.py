@@ -1,14 +1,13 @@
 """Warns of what is legal but probably a slip. Runs only on a mission that has no errors."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Callable
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 
 from uavdsl.language.draft import Draft
-from uavdsl.language.enclosure import places_in_zones
 from uavdsl.language.spelling import quoted
-from uavdsl.mission import Goal, Mission, Strategy
+from uavdsl.mission import CircleZone, Goal, Mission, Node, PolygonZone, Strategy
 
 _FAR_METRES = 100_000
 _STORM_SPEED = 40.0
@@ -116,7 +115,7 @@ def _lint_corridors(draft: Draft, mission: Mission) -> None:
 
 
 def _lint_zones(draft: Draft, mission: Mission) -> None:
-    for node, zone in places_in_zones(mission):
+    for node, zone in _places_in_zones(mission):
         message = f"{quoted(node.name)} lies in the no-fly zone {quoted(zone)}"
         draft.source.warn(draft.names["place"][node.name], message, "no leg can reach it")
 
@@ -133,6 +132,37 @@ def _lint_goals(draft: Draft, mission: Mission) -> None:
         message = f"flying nothing wins, as `{mission.goals[0]}` ranks above satisfaction"
         hint = "put `maximize satisfaction` first, or add `require satisfaction >= 80 %`"
         draft.source.warn(draft.phrases("maximize", "minimize")[0], message, hint)
+
+
+def _places_in_zones(mission: Mission) -> Iterator[tuple[Node, str]]:
+    """Each place that lies in a no-fly zone, once, with the name of a zone that holds it."""
+    outside = sorted((*mission.nodes, *mission.airspace.waypoints), key=_east)
+    for zone in mission.airspace.zones:
+        if isinstance(zone, CircleZone):
+            eastings, width = [zone.centre.x_mm], zone.radius * 1000
+        else:
+            eastings, width = [corner.x_mm for corner in zone.outline], zone.margin * 1000
+        first = bisect_left(outside, min(eastings) - width, key=_east)
+        last = bisect_right(outside, max(eastings) + width, key=_east)
+        if first < last:
+            tested = list(zip(outside[first:last], _holds(zone, outside[first:last]), strict=True))
+            yield from ((node, zone.name) for node, held in tested if held)
+            outside[first:last] = [node for node, held in tested if not held]
+
+
+def _east(node: Node) -> int:
+    return node.position.x_mm
+
+
+def _holds(zone: CircleZone | PolygonZone, nodes: list[Node]) -> list[bool]:
+    if isinstance(zone, CircleZone):
+        return [math.dist(zone.centre, node.position) < zone.radius * 1000 for node in nodes]
+    import shapely
+
+    shape = shapely.Polygon(zone.outline, zone.holes)
+    shapely.prepare(shape)
+    points = shapely.points([node.position for node in nodes])
+    return list(shapely.dwithin(shape, points, zone.margin * 1000))
 
 
 LINTS: tuple[Callable[[Draft, Mission], None], ...] = (

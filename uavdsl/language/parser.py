@@ -7,8 +7,7 @@ costs one line, and the rest of a half-written file is still read.
 from collections import Counter
 
 from uavdsl.language import syntax_errors
-from uavdsl.language.grammar import RuleParser, load_grammar
-from uavdsl.language.scanner import Scanner
+from uavdsl.language.grammar import RuleParser, Scanner, load_grammar
 from uavdsl.language.source import Source
 from uavdsl.language.syntax import Phrase, Statement, Syntax, Token
 from uavdsl.language.vocabulary import SPELLINGS, STATEMENTS

@@ -3,9 +3,8 @@
 import re
 import unicodedata
 
-from uavdsl.language.grammar import END_OF_INPUT, load_grammar
+from uavdsl.language.grammar import END_OF_INPUT, Scanner, load_grammar
 from uavdsl.language.limits import MAX_NAME_LENGTH
-from uavdsl.language.scanner import Scanner
 from uavdsl.language.source import Source, Span
 from uavdsl.language.spelling import listed, quoted
 from uavdsl.language.syntax import Statement, Token

@@ -1,17 +1,71 @@
-"""The worker that runs an installed MiniZinc, and makes sure that it dies with the parent.
+"""The child's side of the protocol in worker.py, and the worker that runs an installed MiniZinc.
 
-MiniZinc shares this worker's process group, so the parent can end it even if the worker is dead.
+That worker makes sure that MiniZinc dies with the parent. The two share a process group, so the
+parent can end MiniZinc even if the worker is dead.
 """
 
+import contextlib
+import json
 import os
+import queue
+import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
-from typing import Any
+import traceback
+from collections.abc import Callable, Mapping
+from typing import Any, NoReturn
 
 from uavdsl.solvers.processes import SECONDS_TO_DIE, kill_session
-from uavdsl.solvers.serving import LONGEST_LINE, remove_scratch, send_line, serve
+
+LONGEST_LINE = 2**27
+
+
+def send(message: Mapping[str, Any]) -> None:
+    send_line(json.dumps(message).encode())
+
+
+def send_line(line: bytes) -> None:
+    # A broken pipe means that the parent has gone, which `serve` sees for itself.
+    with contextlib.suppress(BrokenPipeError):
+        sys.stdout.buffer.write(line + b"\n")
+        sys.stdout.buffer.flush()
+
+
+def remove_scratch() -> None:
+    shutil.rmtree(sys.argv[-1], ignore_errors=True)
+
+
+def serve(handle: Callable[[Any], int], leave: Callable[[], None] = remove_scratch) -> NoReturn:
+    """Answers requests until the parent goes. `handle` returns a run's exit status."""
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    parent = os.getppid()
+    pipe_closed = threading.Event()
+
+    def read_requests() -> None:
+        for line in sys.stdin.buffer:
+            requests.put(line)
+        pipe_closed.set()
+
+    def answer_requests() -> None:
+        while True:
+            send({"type": "ready"})
+            try:
+                code = handle(json.loads(requests.get()))
+            except Exception as error:
+                print(*traceback.format_exception_only(error), file=sys.stderr, flush=True)
+                code = 1
+            send({"type": "exit", "code": code})
+
+    for job in (read_requests, answer_requests):
+        threading.Thread(target=job, daemon=True).start()
+    # A forked sibling can hold the pipe open after the parent has died.
+    while not pipe_closed.wait(0.2) and os.getppid() == parent:
+        pass
+    leave()
+    os._exit(0)
 
 
 def relay(request: Any) -> int:

@@ -21,7 +21,7 @@ from typing import IO, Any
 from uavdsl.errors import ToolchainError, printable
 from uavdsl.solvers.commands import worker_environment
 from uavdsl.solvers.processes import end_group
-from uavdsl.solvers.serving import LONGEST_LINE
+from uavdsl.solvers.relay import LONGEST_LINE
 
 Message = dict[str, Any]
 

@@ -1,9 +1,10 @@
-"""Holds each run's claims against every valid plan that any run found for its mission."""
+"""What can be held against a study: claims that a valid plan refutes, and unfair times."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from uavdsl.language.spelling import listed
 from uavdsl.mission import Goal, Mission
 from uavdsl.plans import INTERNAL_ERROR, GoalResult, Status
 from uavdsl.plans.figures import apart
@@ -15,6 +16,8 @@ _RESOLUTION: dict[str, float] = {Goal.ENERGY: COST_RESOLUTION, Goal.DISTANCE: CO
 _ROUNDING = 0.0015
 """What the digits of a plan file can hide."""
 _SLACK: dict[str, float] = {Goal.SATISFACTION: 1e-6, Goal.RESISTANCE: WIND_RESOLUTION + _ROUNDING}
+_NOTABLE_LOAD = 0.5
+_CLOCK_SLACK = 0.05
 
 
 def verified(mission: Mission, result: Result) -> Result:
@@ -25,6 +28,7 @@ def verified(mission: Mission, result: Result) -> Result:
 
 
 def cross_checked(entries: Sequence[Entry], results: Mapping[str, Result]) -> list[ResultRow]:
+    """Holds each run's claims against every valid plan that any run found for its mission."""
     rows = [ResultRow(entry, results[entry.run]) for entry in entries if entry.run in results]
     witnesses: dict[str, list[ResultRow]] = defaultdict(list)
     for row in rows:
@@ -80,3 +84,61 @@ def _as_good(goal: GoalResult, other: GoalResult) -> bool:
     if goal.value is None or other.value is None:
         return False
     return _gain(goal.name, goal.value, other.value) >= 0
+
+
+def warnings(rows: Sequence[ResultRow]) -> Iterator[str]:
+    """The reasons why the times of a study may not be comparable."""
+    results = list({row.entry.run: row.result for row in rows}.values())
+    by_runtime: dict[str, set[str]] = defaultdict(set)
+    by_solver: dict[str, set[str]] = defaultdict(set)
+    for row in rows:
+        if runtime := row.result.versions.get("runtime"):
+            by_runtime[runtime].add(row.entry.solver)
+            by_solver[row.entry.solver].add(row.result.versions.get("solver", ""))
+    if len(by_runtime) > 1:
+        yield (
+            f"Native times ({_all(by_runtime['native'])}) stand beside WebAssembly times "
+            f"({_all(by_runtime['wasm'])}). WebAssembly is slower, and has one thread."
+        )
+    if overlapping := _overlapping(results):
+        yield (
+            f"{overlapping} of {len(results)} runs shared cores: they ran beside another run on "
+            "the same machine. For times to publish, run one at a time on each machine."
+        )
+    elif crowded := len({row.entry.run for row in rows if _crowded(row)}):
+        yield f"{crowded} of {len(results)} runs shared cores with other programs."
+    if len(processors := {str(r.machine["processor"]) for r in results if r.machine}) > 1:
+        yield f"The runs had different processors: {_all(processors)}."
+    for name, key in (("uavdsl", "uavdsl"), ("MiniZinc", "minizinc")):
+        if len(found := {r.versions[key] for r in results if key in r.versions}) > 1:
+            yield f"The runs used different versions of {name}: {_all(found)}."
+    for solver, found in by_solver.items():
+        if len(found) > 1:
+            yield f"The runs used different versions of {solver}: {_all(found)}."
+    if settled := sum(result.before_solver[0] == len(result.goals) for result in results):
+        yield (
+            f"{settled} of {len(results)} runs were settled before the solver started, so they say "
+            "little about it. Turn presolve off to measure the solver alone."
+        )
+
+
+def _overlapping(results: Sequence[Result]) -> int:
+    """The number of runs that were under way together with another on their machine."""
+    shared: set[int] = set()
+    latest: dict[str, tuple[float, int]] = {}
+    for index, result in enumerate(sorted(results, key=lambda result: result.started)):
+        if host := result.machine.get("host"):
+            end, holder = latest.get(host, (0.0, index))
+            if result.started + _CLOCK_SLACK < end:
+                shared |= {holder, index}
+            latest[host] = max((end, holder), (result.started + result.process_seconds, index))
+    return len(shared)
+
+
+def _crowded(row: ResultRow) -> bool:
+    spare = row.result.machine.get("cores", 0) - row.entry.threads
+    return bool(row.result.other_load > max(spare - _NOTABLE_LOAD, _NOTABLE_LOAD))
+
+
+def _all(names: Iterable[str]) -> str:
+    return listed(sorted(names) or ["none"], "and")

@@ -5,8 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from uavdsl.analysis.explain.findings import NOISE, Effect, Explanation, ceiling, reached
-from uavdsl.analysis.explain.ladder import Ladder
+from uavdsl.analysis.explain.findings import NOISE, Effect, Explanation, Ladder, ceiling, reached
 from uavdsl.analysis.explain.levers import levers
 from uavdsl.errors import ToolchainError
 from uavdsl.mission import Goal, Mission

@@ -1,19 +1,29 @@
-"""When each row of a forecast holds, and which rows a mission needs."""
+"""The steps of a forecast: when each holds, which a mission needs, and the weather in each."""
 
+import math
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
+from uavdsl.language.atmosphere import air_density
 from uavdsl.language.clock import Clock, Stamp, occurrences, parse_stamp
-from uavdsl.language.files.columns import FileColumn
 from uavdsl.language.files.forecast_formats import FORECAST_HEADINGS, Forecast
 from uavdsl.language.files.headings import squashed
-from uavdsl.language.files.table import MOST_LISTED, Row
+from uavdsl.language.files.table import MOST_LISTED, FileColumn, Row
 from uavdsl.language.source import WHOLE_FILE, Fault, Source
 from uavdsl.language.spelling import listed, quoted
-from uavdsl.language.units import ANGLE
+from uavdsl.language.units import ANGLE, compass_bearing
+from uavdsl.language.vocabulary import (
+    AIR_DENSITY,
+    BEARING,
+    PRESSURE,
+    SPEED_OR_ZERO,
+    TEMPERATURE,
+    Measure,
+)
+from uavdsl.mission import Weather, Wind
 
 _UNIX_TIME = re.compile(r"[1-6]\d{9}")
 _TOWARDS = re.compile(r"\bto(?:wards?)?\b", re.IGNORECASE)
@@ -58,7 +68,7 @@ def find_columns(forecast: Forecast) -> dict[str, Levels]:
     return found
 
 
-def lowest(levels: Levels) -> FileColumn:
+def _lowest(levels: Levels) -> FileColumn:
     return levels[min(levels, key=lambda height: height or 0)]
 
 
@@ -69,7 +79,7 @@ class Timeline:
         self, file: Source, forecast: Forecast, columns: dict[str, Levels], clock: Clock
     ) -> None:
         self.file, self.forecast, self.clock = file, forecast, clock
-        self._times = {r: lowest(columns[r]) for r in ("time", "date", "end") if r in columns}
+        self._times = {r: _lowest(columns[r]) for r in ("time", "date", "end") if r in columns}
         in_utc = re.search("utc|gmt", squashed(self._times["time"].heading.text))
         self._zone = forecast.zone or (UTC if in_utc else None)
 
@@ -171,3 +181,120 @@ class Timeline:
 
 def _unix_stamp(text: str) -> Stamp:
     return Stamp(text, _EPOCH.date(), timedelta(seconds=int(text)), UTC)
+
+
+@dataclass(frozen=True)
+class _Level:
+    """The wind at one height, and its share in the wind at the height that is asked for."""
+
+    speed: FileColumn
+    direction: FileColumn
+    turn: int
+    share: float
+
+    def wind(self, row: Row) -> Wind:
+        speed = float(self.speed.quantity(row, SPEED_OR_ZERO))
+        if speed == 0 and not self.direction.has_value(row):
+            return Wind(0.0, 0.0)
+        with self.direction.reading(row) as text:
+            bearing = compass_bearing(text.replace(" ", ""))
+            if bearing is None and text[0].isalpha():
+                message = f"{self.direction} needs degrees or a compass point: it is {quoted(text)}"
+                raise Fault(message)
+        if bearing is None:
+            bearing = self.direction.quantity(row, BEARING)
+        return Wind(speed, float((bearing + self.turn) % 360))
+
+
+class WeatherReader:
+    """The weather in one step: the wind at a height, its gusts, and the air."""
+
+    def __init__(
+        self, forecast: Forecast, columns: dict[str, Levels], height: float | None, gusts: bool
+    ) -> None:
+        """Raises Fault if a column is lacking."""
+        self._forecast, self._columns, self._gusts = forecast, columns, gusts
+        shares = _shares(columns["speed"], height)
+        self._levels = [self._level(level, share) for level, share in shares.items()]
+        if gusts and "gust" not in columns:
+            hint = "download it with gusts, or put `uncertainty 3 m/s` in place of that entry"
+            raise Fault("the forecast has no gusts for `gusts as uncertainty`", hint)
+
+    def weather(self, step: Step) -> Weather:
+        stated = self._value("uncertainty", step.row, SPEED_OR_ZERO) or 0.0
+        uncertainty = max(stated, self._gust_excess(step)) if self._gusts else stated
+        return Weather(self._wind(step.row), self._density(step.row), uncertainty)
+
+    def _level(self, height: int | None, share: float) -> _Level:
+        speeds = self._columns["speed"]
+        for role, turn in (("from", 0), ("towards", 180)):
+            directions = self._columns.get(role, {})
+            if direction := directions.get(height) or directions.get(None):
+                return _Level(speeds[height], direction, turn, share)
+        wanted = f"wind_direction_{height}m" if self._forecast.open_meteo else "wind_direction"
+        message = f"the forecast has {speeds[height]}, but no wind direction to go with it"
+        raise Fault(message, f"it needs `{wanted}` too").at(speeds[height].heading)
+
+    def _wind(self, row: Row) -> Wind:
+        winds = [level.wind(row) for level in self._levels]
+        if len(winds) == 1:
+            return winds[0]
+        (low, high), share = winds, self._levels[1].share
+        # Speed and bearing go apart: the mean of two vectors would be weaker than either.
+        start = low.from_bearing if low.speed else high.from_bearing
+        veer = (high.from_bearing - start + 180) % 360 - 180 if high.speed else 0
+        return Wind(low.speed + share * (high.speed - low.speed), (start + share * veer) % 360)
+
+    def _gust_excess(self, step: Step) -> float:
+        """Over the mean wind at the gust's own height."""
+        gusts, speeds = self._columns["gust"], self._columns["speed"]
+        height = min(gusts, key=lambda level: level or 0)
+        mean = (speeds.get(height) or _lowest(speeds)).quantity(step.row, SPEED_OR_ZERO)
+        row = step.following if self._forecast.open_meteo and step.following else step.row
+        try:
+            return max(float(gusts[height].quantity(row, SPEED_OR_ZERO) - mean), 0.0)
+        except Fault as fault:
+            if row is not step.row:
+                fault.message += " in the next row, which holds the gusts of this step"
+            raise
+
+    def _density(self, row: Row) -> float:
+        if density := self._value("density", row, AIR_DENSITY):
+            return density
+        pressure = self._value("pressure", row, PRESSURE)
+        return air_density(
+            self._value("temperature", row, TEMPERATURE),
+            pressure,
+            elevation=self._forecast.elevation or 0.0,
+            sea_level_pressure=None if pressure else self._value("sea_pressure", row, PRESSURE),
+        )
+
+    def _value(self, role: str, row: Row, measure: Measure) -> float | None:
+        """None if the forecast has no such column. A column with a hole in it is a Fault."""
+        levels = self._columns.get(role)
+        return float(_lowest(levels).quantity(row, measure)) if levels else None
+
+
+def _shares(speeds: Levels, height: float | None) -> dict[int | None, float]:
+    """The one or two levels that give the wind at `height`, the lower first."""
+    levels = sorted(level for level in speeds if level)
+    if height is None or not levels:
+        return {min(speeds, key=lambda level: level or 0): 1.0}
+    for level in levels:
+        if math.isclose(level, height, rel_tol=0.01):  # As 33 ft is 10 m.
+            return {level: 1.0}
+    if not levels[0] < height < levels[-1]:
+        have = listed((f"{level} m" for level in levels), "and")
+        nearest = levels[0] if height < levels[0] else levels[-1]
+        hint = f"write `height {nearest} m`"
+        if height > nearest:
+            hint += (
+                " and allow for the stronger wind aloft with `uncertainty 3 m/s` or the like, "
+                "or use a forecast with more heights, as Open-Meteo's `wind_speed_80m`"
+            )
+        raise Fault(f"the forecast has no wind at {height:g} m, only at {have}", hint)
+    low = max(level for level in levels if level < height)
+    high = min(level for level in levels if level > height)
+    # Near the ground, wind grows with the logarithm of the height.
+    share = math.log(height / low) / math.log(high / low)
+    return {low: 1 - share, high: share}

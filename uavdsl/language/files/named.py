@@ -1,14 +1,15 @@
-"""Opens a file that a mission names, and passes on what is wrong in it."""
+"""Opens a file that a mission names, reads JSON and GeoJSON (RFC 7946), and passes on faults."""
 
 import json
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from uavdsl.errors import Diagnostic, MissionError
 from uavdsl.language.draft import Draft
+from uavdsl.language.files.table import json_text
 from uavdsl.language.limits import MAX_FILE_BYTES
 from uavdsl.language.source import WHOLE_FILE, Fault, Source, Span, StopReading
 from uavdsl.language.spelling import quoted
@@ -17,6 +18,8 @@ from uavdsl.language.text import is_unicode, read_text
 
 _JSON_START = re.compile(r"\s*(?:\{|\[\s*[\[{\]])")
 _MARKUP_START = re.compile(r"\s*<[?!a-zA-Z]")
+_DEGREES = re.compile(r"(?:CRS:?84h?|\b4326|\b4979|\b4258|\b4269)$", re.IGNORECASE)
+"""WGS 84, and the European and North American systems that lie within 2 m of it."""
 
 
 def read_named(
@@ -105,3 +108,32 @@ def as_number(value: Any) -> float | None:
         with suppress(ValueError):
             value = float(value.replace(",", ".").replace("−", "-").replace(" ", ""))
     return float(value) if type(value) in (int, float) and abs(value) < 1e15 else None
+
+
+class GeoJsonFeature(NamedTuple):
+    number: int
+    geometry: Any
+    properties: dict[str, Any]
+    id: str
+
+
+def read_features(file: Source) -> list[GeoJsonFeature]:
+    document = parse_json(file)
+    system = json_text(dig(document, "crs", "properties", "name"))
+    if system and not _DEGREES.search(system):
+        message = f"the coordinates are in {quoted(system)}, not in degrees on WGS 84"
+        raise Fault(message, "export the file again, in EPSG:4326")
+    members = dig(document, "features")
+    if not isinstance(members, list):
+        members = document if isinstance(document, list) else [document]
+    return [_feature(number, member) for number, member in enumerate(members, 1)]
+
+
+def _feature(number: int, member: Any) -> GeoJsonFeature:
+    if not isinstance(dig(member, "type"), str):
+        hint = "it needs a FeatureCollection, a Feature or a geometry, each with its `type`"
+        raise Fault(f"this is JSON, but not GeoJSON: feature {number} has no `type`", hint)
+    geometry = member.get("geometry") if member["type"] == "Feature" else member
+    properties = member.get("properties")
+    properties = properties if isinstance(properties, dict) else {}
+    return GeoJsonFeature(number, geometry, properties, json_text(member.get("id")))

@@ -6,11 +6,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from uavdsl.language import units
-from uavdsl.language.files.columns import FileColumn
-from uavdsl.language.files.geojson import GeoJsonFeature, read_features
 from uavdsl.language.files.headings import ColumnRole, Headings, squashed
-from uavdsl.language.files.named import dig, is_json
-from uavdsl.language.files.table import MOST_LISTED, FileTable, Row, json_row, read_csv
+from uavdsl.language.files.named import GeoJsonFeature, dig, is_json, read_features
+from uavdsl.language.files.table import MOST_LISTED, FileColumn, FileTable, Row, json_row, read_csv
 from uavdsl.language.limits import MAX_CELLS
 from uavdsl.language.source import Fault, Source
 from uavdsl.language.spelling import closest, listed, quoted

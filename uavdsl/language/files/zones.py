@@ -1,4 +1,4 @@
-"""The no-fly zones of a GeoJSON file, on the mission's plane."""
+"""The no-fly zones of a GeoJSON file, and how shapes in degrees come onto the mission's plane."""
 
 import math
 from collections.abc import Iterator
@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
+from shapely.affinity import translate
 
 from uavdsl.geo import Projection, polygons_in
 from uavdsl.language import units
 from uavdsl.language.coordinates import on_globe
-from uavdsl.language.files.columns import FileColumn
-from uavdsl.language.files.geojson import GeoJsonFeature, read_features
 from uavdsl.language.files.headings import ColumnRole, Headings
-from uavdsl.language.files.named import as_number, dig
-from uavdsl.language.files.region import Line, Region, unwrapped
-from uavdsl.language.files.table import FileTable, json_row, json_text
+from uavdsl.language.files.named import GeoJsonFeature, as_number, dig, read_features
+from uavdsl.language.files.table import FileColumn, FileTable, json_row, json_text
 from uavdsl.language.limits import MAX_NAME_LENGTH
 from uavdsl.language.source import WHOLE_FILE, Fault, Source
 from uavdsl.language.spelling import quoted
@@ -28,6 +27,16 @@ Zone = CircleZone | PolygonZone
 _NAME_KEYS = ("name", "navn", "nom", "title", "label", "designator", "identifier", "id")
 _RADIUS_HEADING = Headings({"radius": ColumnRole("radius", units.LENGTH)})
 _LINE_HALF_WIDTH_MM = 10
+Line = NDArray[np.float64]
+"""One row for each point: longitude and latitude, or east and north."""
+
+_METRES_PER_DEGREE = 110_000
+_WIDEST_DEGREES = 40
+"""Keeps the far side of the globe out, where the plane turns shapes inside out."""
+_STRAIGHT_DEGREES = 0.005
+_LONGEST_DEGREES = 0.5
+_TOLERANCE_MM = 100
+_TURNS = (-720, -360, 0, 360, 720)
 
 
 def read_zones(file: Source, projection: Projection, reach: float, margin: float) -> list[Zone]:
@@ -51,6 +60,58 @@ def _name(feature: GeoJsonFeature) -> str:
     # ED-318 gives a name in several languages.
     names = (json_text(dig(by_key, key, 0, "text") or by_key.get(key)) for key in _NAME_KEYS)
     return printable_name(next(filter(None, names), feature.id))[:MAX_NAME_LENGTH]
+
+
+class Region:
+    """A box of degrees that holds everything within `reach` metres of the base."""
+
+    def __init__(self, projection: Projection, reach: float) -> None:
+        self.projection, self.reach = projection, reach
+        latitude, longitude = projection.origin.latitude, projection.origin.longitude
+        tall = min(reach / _METRES_PER_DEGREE, _WIDEST_DEGREES)
+        wide = 180.0
+        if abs(latitude) + tall < 90:
+            sine = math.sin(math.radians(tall)) / math.cos(math.radians(latitude))
+            wide = math.degrees(math.asin(min(sine, 1)))
+        self._west, self._east = longitude - wide, longitude + wide
+        self._south, self._north = max(latitude - tall, -90), min(latitude + tall, 90)
+        self._box = shapely.box(self._west, self._south, self._east, self._north)
+
+    def may_hold(self, line: Line) -> bool:
+        return bool(self._turns(*line.min(axis=0), *line.max(axis=0)))
+
+    def clip(self, shape: Any) -> Any:
+        """The part of a shape inside the box, whichever way its longitudes are counted."""
+        turns = self._turns(*shape.bounds)
+        moved = [translate(shape, turn) if turn else shape for turn in turns]
+        if len(moved) == 1 and self._box.covers(moved[0].envelope):
+            return moved[0]
+        return shapely.union_all([self._box.intersection(part) for part in moved])
+
+    def flatten(self, line: Line) -> Line:
+        """In millimetres. An edge is straight in degrees, so a long one bends on the plane."""
+        spans = np.abs(np.diff(line, axis=0)).max(axis=1)
+        if spans.max() <= _STRAIGHT_DEGREES:
+            return self._project(line)
+        line = _divided(line, np.ceil(spans / _LONGEST_DEGREES))
+        flat = self._project(line)
+        chords = np.diff(flat, axis=0)
+        middles = self._project((line[:-1] + line[1:]) / 2) - flat[:-1]
+        areas = np.abs(chords[:, 0] * middles[:, 1] - chords[:, 1] * middles[:, 0])
+        bows = areas / np.maximum(np.hypot(*chords.T), 1)
+        if bows.max() <= _TOLERANCE_MM:
+            return flat
+        # The bow of an arc shrinks with the square of its length.
+        return self._project(_divided(line, np.ceil(np.sqrt(bows / _TOLERANCE_MM))))
+
+    def _turns(self, west: float, south: float, east: float, north: float) -> list[int]:
+        if north < self._south or south > self._north:
+            return []
+        return [turn for turn in _TURNS if west + turn < self._east and east + turn > self._west]
+
+    def _project(self, line: Line) -> Line:
+        points = self.projection.to_plane(line[:, 1].tolist(), line[:, 0].tolist())
+        return np.array(points, dtype=float)
 
 
 class _ZoneReader:
@@ -80,7 +141,7 @@ class _ZoneReader:
 
     def _band(self, coordinates: Any) -> list[Any]:
         """A line, such as a cable, is an area too thin to see until the margin widens it."""
-        line = unwrapped(_line(coordinates))
+        line = _unwrapped(_line(coordinates))
         if not self._margin or len(line) < 2:
             raise Fault("a line encloses nothing", "make it a Polygon, or add a `margin`")
         if not self._region.may_hold(line):
@@ -171,7 +232,7 @@ def _ring(positions: Any) -> Line:
     line = _line(positions)
     if len(line) < 3:
         raise Fault("a ring of this polygon has fewer than three corners", "draw it again")
-    ring = unwrapped(np.vstack([line, line[:1]]) if (line[0] != line[-1]).any() else line)
+    ring = _unwrapped(np.vstack([line, line[:1]]) if (line[0] != line[-1]).any() else line)
     if abs(ring[0, 0] - ring[-1, 0]) > 180:  # It goes round a pole.
         pole = math.copysign(90, ring[:, 1].mean())
         ring = np.vstack([ring, [ring[-1, 0], pole], [ring[0, 0], pole], ring[0]])
@@ -195,3 +256,22 @@ def _points(ring: Any) -> tuple[Point, ...]:
     corners = shapely.get_coordinates(ring).astype(np.int64)
     distinct = corners[:-1][(corners[:-1] != corners[1:]).any(axis=1)]
     return tuple(map(Point._make, distinct.tolist()))
+
+
+def _divided(line: Line, pieces: Line) -> Line:
+    """The line with each edge cut into its number of equal pieces."""
+    corners = np.concatenate([[0], np.cumsum(np.maximum(pieces, 1))])
+    places = np.arange(corners[-1] + 1)
+    return np.column_stack([np.interp(places, corners, axis) for axis in line.T])
+
+
+def _unwrapped(line: Line) -> Line:
+    """Makes an edge from 179 to -179 short. One from -180 to 180 does go round the globe."""
+    jumps = np.diff(line[:, 0])
+    if np.abs(jumps).max(initial=0) <= 180:
+        return line
+    seam = np.abs(np.abs(jumps) - 360) < 1e-6
+    # Such a jump is a mere change of sign where the ring's other edges are all short.
+    round_globe = seam & ((seam.sum() > 1 and len(line) <= 5) | (np.abs(line[1:, 1]) == 90))
+    turns = np.where((np.abs(jumps) > 180) & ~round_globe, -360 * np.sign(jumps), 0)
+    return np.column_stack([line[:, 0] + np.concatenate([[0], np.cumsum(turns)]), line[:, 1]])

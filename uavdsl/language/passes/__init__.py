@@ -4,13 +4,15 @@ from collections.abc import Callable
 
 from uavdsl.language.draft import Draft
 from uavdsl.language.passes.airspace import read_airspace
-from uavdsl.language.passes.clusters import read_clusters
-from uavdsl.language.passes.fleets import read_fleets
-from uavdsl.language.passes.goals import read_goals, read_requirements
 from uavdsl.language.passes.orders import read_orders
-from uavdsl.language.passes.outline import check_outline
-from uavdsl.language.passes.places import read_places
-from uavdsl.language.passes.settings import read_settings
+from uavdsl.language.passes.places import read_clusters, read_places
+from uavdsl.language.passes.settings import (
+    check_outline,
+    read_fleets,
+    read_goals,
+    read_requirements,
+    read_settings,
+)
 from uavdsl.language.passes.times import read_start
 from uavdsl.language.passes.windows import read_windows
 

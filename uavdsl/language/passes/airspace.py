@@ -8,7 +8,7 @@ from uavdsl.geo import Projection
 from uavdsl.language.draft import Draft
 from uavdsl.language.files.named import read_named, warn_of_code_page
 from uavdsl.language.limits import MAX_FILES, MAX_ZONE_FILE_BYTES
-from uavdsl.language.passes.positions import read_position
+from uavdsl.language.passes.places import read_position
 from uavdsl.language.source import Source
 from uavdsl.language.spelling import quoted
 from uavdsl.language.syntax import Phrase, Statement

@@ -9,8 +9,7 @@ from uavdsl.language.clock import Clock
 from uavdsl.language.coordinates import rough_distance
 from uavdsl.language.draft import Draft
 from uavdsl.language.files.forecast_formats import Forecast, read_forecast
-from uavdsl.language.files.forecast_steps import Levels, Timeline, find_columns
-from uavdsl.language.files.forecast_weather import WeatherReader
+from uavdsl.language.files.forecast_steps import Levels, Timeline, WeatherReader, find_columns
 from uavdsl.language.files.named import read_named
 from uavdsl.language.limits import MAX_WINDOWS
 from uavdsl.language.source import WHOLE_FILE, Fault, Source

@@ -1,21 +1,32 @@
-"""Reads the customers of each `customers from`."""
+"""Reads each `customers from`, and turns the rows of its table of orders into customers."""
 
 import codecs
+import math
+import re
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 
+from uavdsl.geo import Projection
 from uavdsl.language.clock import Clock
+from uavdsl.language.coordinates import Axis, likely_slip, on_globe, parse_degrees
 from uavdsl.language.draft import Draft
 from uavdsl.language.files.named import read_named, warn_of_code_page
 from uavdsl.language.files.order_table import ORDER_HEADINGS, ColumnChoice, read_order_table
-from uavdsl.language.files.orders import OrderReader
-from uavdsl.language.files.table import Row
+from uavdsl.language.files.table import FileColumn, Row
 from uavdsl.language.limits import MAX_CUSTOMERS
 from uavdsl.language.source import WHOLE_FILE, Fault, Located, Source, Span
 from uavdsl.language.spelling import listed, quoted
 from uavdsl.language.syntax import Phrase, Token
-from uavdsl.language.values import spelt_name
-from uavdsl.language.vocabulary import ORDER_COLUMNS
-from uavdsl.mission import Node
+from uavdsl.language.values import checked_name, spelt_name
+from uavdsl.language.vocabulary import COORDINATE, MASS_OR_ZERO, ORDER_COLUMNS, PRIORITY, TIME
+from uavdsl.mission import Customer, Node, Point
+
+_AT_THE_BASE_MM = 50_000
+"""Allows for a base whose degrees were typed with fewer decimals."""
+_SIGNED_MASS = replace(MASS_OR_ZERO, sign="any")
+_SPAN = re.compile(r"(.{1,40}?) ?(?:[–—]|(?<=[^\d])-|(?<=:\d\d)-| to | and ) ?(.{1,40})")
+_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|totalt)\b", re.IGNORECASE)
 
 
 def read_orders(draft: Draft) -> None:
@@ -112,3 +123,109 @@ def _check_unused(draft: Draft, name: str, origins: dict[str, str]) -> None:
         where = origins.get(name) or f"line {draft.source.line_of(first)} of the mission"
         hint = "rename one of the two, add them up, or choose another column with { name HEADING }"
         raise Fault(f"the name {quoted(name)} is used twice: it is already at {where}", hint)
+
+
+@dataclass(frozen=True)
+class OrderReader:
+    columns: dict[str, FileColumn]
+    base: Node
+    projection: Projection | None
+    clock: Clock
+
+    def is_total(self, row: Row) -> bool:
+        """Whether it is the line in which a spreadsheet sums the others."""
+        first = next((text for text in row.texts if text), "")
+        if not _TOTAL.match(first):
+            return False
+        axes = [self.columns[role] for role in (("lat", "lon") if self.projection else ("x", "y"))]
+        return all(not axis.has_value(row) or _holds_the_sum(axis, row) for axis in axes)
+
+    def customer(self, row: Row, default_name: str) -> Customer | None:
+        """None for the base's own row. Raises Fault."""
+        position = self._position(row)
+        name = self._name(row) if "name" in self.columns else default_name
+        if self._is_base(row, name, position):
+            return None
+        demand = self.columns["demand"].quantity(row, MASS_OR_ZERO)
+        priority = self._filled("priority", row)
+        weight = priority.quantity(row, PRIORITY) if priority else Fraction(1)
+        return Customer(name, position, float(demand), float(weight), self._hours(row))
+
+    def _filled(self, role: str, row: Row) -> FileColumn | None:
+        column = self.columns.get(role)
+        return column if column and column.has_value(row) else None
+
+    def _name(self, row: Row) -> str:
+        cell = row.cell(self.columns["name"].index)
+        try:
+            return checked_name(cell.text)
+        except Fault as fault:
+            raise fault.at(cell) from None
+
+    def _position(self, row: Row) -> Point:
+        if self.projection is None:
+            east, north = (self.columns[axis].quantity(row, COORDINATE) for axis in "xy")
+            return Point(round(east * 1000), round(north * 1000))
+        latitude = self._degrees(row, "lat", "latitude")
+        place = on_globe(latitude, self._degrees(row, "lon", "longitude"))
+        if slip := likely_slip(self.projection.origin, place):
+            geojson = self.columns["lat"].table.delimiter is None
+            raise Fault(slip, "GeoJSON puts longitude first" if geojson else "check the base too")
+        return self.projection.to_plane([place.latitude], [place.longitude])[0]
+
+    def _degrees(self, row: Row, role: str, axis: Axis) -> float:
+        with self.columns[role].reading(row) as text:
+            return parse_degrees(text, axis)[1]
+
+    def _is_base(self, row: Row, name: str, position: Point) -> bool:
+        demand = self._filled("demand", row)
+        mass = demand.quantity(row, _SIGNED_MASS) if demand else 0
+        millimetres = math.dist(position, self.base.position)
+        if millimetres <= _AT_THE_BASE_MM:
+            return mass < 0 or (mass == 0 and name == self.base.name)
+        if demand and mass < 0:
+            cell = row.cell(demand.index)
+            hint = f"only the base's own row may be; this is {millimetres / 1000:,.0f} m from it"
+            raise Fault(f"{demand} cannot be negative: it is {quoted(cell.text)}", hint).at(cell)
+        return False
+
+    def _hours(self, row: Row) -> tuple[int, int] | None:
+        opens, closes = self._filled("earliest", row), self._filled("latest", row)
+        if both := self._filled("between", row):
+            if opens or closes:
+                raise Fault(f"the hours are given twice, in {both} and in {opens or closes}")
+            first_row, last_row = _halves(both, row)
+            first = both.seconds(first_row, self.clock)
+            last = both.seconds(last_row, self.clock, first)
+        elif opens or closes:
+            first = opens.seconds(row, self.clock) if opens else 0
+            last = closes.seconds(row, self.clock, first if opens else None) if closes else math.inf
+        else:
+            return None
+        if last < 0:
+            raise Fault("these hours are over before `start`", "check their date")
+        hours = max(math.ceil(first), 0), math.floor(min(last, TIME.largest))
+        if hours[0] > hours[1]:
+            raise Fault("these hours are empty", "the latest time must follow the earliest")
+        return hours
+
+
+def _holds_the_sum(column: FileColumn, row: Row) -> bool:
+    rows = column.table.rows
+    if row is not rows[-1] or len(rows) < 3:
+        return False
+    try:
+        *parts, total = (float(each.cell(column.index).text.replace(",", ".")) for each in rows)
+    except ValueError:
+        return False
+    return math.isclose(sum(parts), total, rel_tol=1e-4)
+
+
+def _halves(column: FileColumn, row: Row) -> list[Row]:
+    """The row twice, with one end of `09:00-10:30` in place of the whole."""
+    with column.reading(row) as text:
+        match = _SPAN.fullmatch(text)
+        if match is None:
+            raise Fault(f"{column} needs two times: it is {quoted(text)}", "write `09:00-10:30`")
+    before, cell = row.cells[: column.index], row.cell(column.index)
+    return [Row([*before, cell._replace(text=half)]) for half in match.groups()]

@@ -1,12 +1,42 @@
-"""Reads the statements that set one thing for the whole mission."""
+"""Reads what holds for the whole mission: its outline, settings, fleets, requirements and goals."""
 
 import math
 
 from uavdsl.language.draft import Draft
-from uavdsl.language.syntax import Phrase
+from uavdsl.language.source import Span
+from uavdsl.language.spelling import listed
+from uavdsl.language.syntax import Phrase, Token
 from uavdsl.language.values import read_name, read_option, read_quantity
-from uavdsl.language.vocabulary import MASS, STATEMENTS, TIME
-from uavdsl.mission import Strategy
+from uavdsl.language.vocabulary import FLEET_FIELDS, GOALS, MASS, REQUIREMENTS, STATEMENTS, TIME
+from uavdsl.mission import Fleet, Goal, Strategy
+
+_REQUIRED_OF_A_FLEET = {word for word, field in FLEET_FIELDS.items() if field.required}
+
+
+def check_outline(draft: Draft) -> None:
+    """That a mission has each statement that it needs, and no single one twice."""
+    source = draft.source
+    if not draft.syntax.statements:
+        required = listed((f"a `{k}`" for k, form in STATEMENTS.items() if form.required), "and")
+        if not source.has_errors:
+            source.error(Span(0, 0), "the mission is empty", f"it needs {required}")
+        return
+    for keyword, form in STATEMENTS.items():
+        statements = draft.syntax.find(keyword)
+        stand_ins = draft.syntax.find(form.stand_in) if form.stand_in else []
+        if form.required and not (statements or stand_ins or _is_misplaced(draft, keyword)):
+            examples = [f"{keyword} {option}" for option in form.options] or [form.example]
+            hint = f"add {listed(f'`{example}`' for example in examples)}"
+            end = len(source.text.rstrip())
+            source.error(Span(end, end), f"the mission has no `{keyword}`", hint)
+        if form.single:
+            for repeat in statements[1:]:
+                draft.report_repeat(repeat.head, statements[0], f"`{keyword}`")
+
+
+def _is_misplaced(draft: Draft, keyword: str) -> bool:
+    """Whether it stands inside braces, where it has been reported already."""
+    return any(keyword in statement.broken_entries for statement in draft.syntax.statements)
 
 
 def read_settings(draft: Draft) -> None:
@@ -40,3 +70,55 @@ def _read_seconds(draft: Draft, phrase: Phrase) -> None:
     if seconds != exact and phrase.kind == "stop_time":
         message = f"`stop_time` is rounded up to {seconds} s"
         draft.source.warn(phrase["duration"], message, "plans use whole seconds", f"{seconds} s")
+
+
+def read_fleets(draft: Draft) -> None:
+    for statement in draft.syntax.find("fleet"):
+        name = draft.define_statement("fleet", statement)
+        entries = draft.collect(statement, statement.entries, FLEET_FIELDS)
+        values = draft.quantities(entries, FLEET_FIELDS)
+        reserve = values.pop("reserve", 0)
+        if reserve == 100:
+            message = "a `reserve` of 100 % leaves no energy to fly on"
+            draft.source.error(entries["reserve"]["quantity"], message, "lower it")
+        if name and values.keys() >= _REQUIRED_OF_A_FLEET:
+            count = int(values.pop("count"))
+            figures = {word: float(value) for word, value in values.items()}
+            draft.fleets.append(Fleet(name, count, reserve=float(reserve / 100), **figures))
+
+
+def read_requirements(draft: Draft) -> None:
+    seen: dict[str, Phrase] = {}
+    for phrase in draft.phrases("require"):
+        word = read_option(draft.source, phrase.tokens("WORD")[0], "requirement", REQUIREMENTS)
+        if word is None:
+            continue
+        if seen.setdefault(word, phrase) is not phrase:
+            draft.report_repeat(phrase, seen[word], f"`require {word}`")
+        floor = read_quantity(draft.source, phrase["quantity"], f"`{word}`", REQUIREMENTS[word])
+        if floor is not None:
+            draft.settings[f"required_{word}"] = float(floor)
+
+
+def read_goals(draft: Draft) -> None:
+    """Also fills in the implied ones."""
+    source = draft.source
+    written: dict[Goal, Token] = {}
+    for phrase in draft.phrases("maximize", "minimize"):
+        token = phrase.tokens("WORD")[0]
+        word = read_option(source, token, "goal", [goal.value for goal in GOALS])
+        if word is None:
+            continue
+        goal = Goal(word)
+        if goal.maximized != (phrase.head.type == "MAXIMIZE"):
+            verb = "maximize" if goal.maximized else "minimize"
+            source.error(
+                phrase.head, f"`{goal}` can only be {verb}d", f"write `{verb} {goal}`", verb
+            )
+        elif (first := written.setdefault(goal, token)) is not token:
+            message = f"`{goal}` is already a goal, on line {source.line_of(first)}"
+            source.warn(phrase, message, "this line changes nothing", "")
+    goals = list(written) or [Goal.SATISFACTION, Goal.ENERGY]
+    if Goal.SATISFACTION not in goals and "required_satisfaction" not in draft.settings:
+        goals.insert(0, Goal.SATISFACTION)
+    draft.settings["goals"] = tuple(goals)

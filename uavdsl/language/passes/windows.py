@@ -1,4 +1,4 @@
-"""Reads the weather windows, and cuts them into flying windows."""
+"""Reads the weather windows with their winds, and cuts them into flying windows."""
 
 import math
 from collections.abc import Iterator
@@ -11,13 +11,15 @@ from uavdsl.language.draft import Draft
 from uavdsl.language.limits import MAX_WINDOWS
 from uavdsl.language.passes.forecast import read_spells
 from uavdsl.language.passes.times import read_span
-from uavdsl.language.passes.wind import CALM, read_wind
 from uavdsl.language.source import Located, Source, Span
 from uavdsl.language.spelling import quoted
 from uavdsl.language.syntax import Phrase, Statement
+from uavdsl.language.units import COMPASS_POINTS, compass_bearing
 from uavdsl.language.values import read_name, read_quantity
-from uavdsl.language.vocabulary import PERIOD, WEATHER_FIELDS
-from uavdsl.mission import Weather, Window
+from uavdsl.language.vocabulary import BEARING, PERIOD, SPEED_OR_ZERO, WEATHER_FIELDS
+from uavdsl.mission import Weather, Wind, Window
+
+_CALM = Wind(0.0, 0.0)
 
 
 class Period(NamedTuple):
@@ -43,10 +45,10 @@ def read_windows(draft: Draft) -> None:
         if whole:
             periods.append(whole)
         for period in _flying_periods(draft, statement, whole):
-            add_window(draft, period, weather)
+            _add_window(draft, period, weather)
     for statement in draft.syntax.find("forecast")[:1]:
         periods += _add_forecast(draft, statement)
-    check_overlaps(draft.source, periods, "weather")
+    _check_overlaps(draft.source, periods, "weather")
     draft.windows.sort(key=lambda window: window.start)
 
 
@@ -60,14 +62,14 @@ def _add_forecast(draft: Draft, statement: Statement) -> list[Period]:
         draft.define("weather window", whole.name, whole.place)
         periods.append(whole)
         for period in _cut(draft.source, every, step, whole) if every and step else [whole]:
-            add_window(draft, period, weather)
+            _add_window(draft, period, weather)
     if every and step and len(spells) > 2 and step > max(s.end - s.start for s in spells):
         message = "the forecast's steps are shorter than this, and each is a flying window"
         draft.source.warn(every, message, "for longer windows, write `weather` statements")
     return periods
 
 
-def add_window(draft: Draft, period: Period, weather: Weather) -> None:
+def _add_window(draft: Draft, period: Period, weather: Weather) -> None:
     if len(draft.windows) == MAX_WINDOWS:
         message = f"this is over the limit of {MAX_WINDOWS:,} flying windows"
         draft.source.refuse(period.place, message, "use fewer and longer windows")
@@ -76,7 +78,7 @@ def add_window(draft: Draft, period: Period, weather: Weather) -> None:
         draft.windows.append(Window(period.name, start, end, weather))
 
 
-def check_overlaps(source: Source, periods: list[Period], kind: str) -> None:
+def _check_overlaps(source: Source, periods: list[Period], kind: str) -> None:
     latest = None
     for period in sorted(periods, key=lambda period: period.start):
         if latest and period.start < latest.end:
@@ -99,7 +101,7 @@ def _read_weather(draft: Draft, statement: Statement) -> Weather:
         draft.source.error(entries["air_density"], message, "keep one way of giving it")
     figures.setdefault("air_density", air_density(temperature, pressure))
     # No wind means that an error is reported; the windows are still wanted for other checks.
-    return Weather(wind or CALM, **figures)
+    return Weather(wind or _CALM, **figures)
 
 
 def _read_period(draft: Draft, name: str | None, phrase: Phrase) -> Period | None:
@@ -142,7 +144,7 @@ def _flying_periods(draft: Draft, statement: Statement, whole: Period | None) ->
             source.error(entry, message, "keep one kind, or use two weather windows")
         elif (step := _read_step(source, entry)) and whole:
             yield from _cut(source, entry, step, whole)
-    check_overlaps(source, named, "flying")
+    _check_overlaps(source, named, "flying")
 
 
 def _check_inside(source: Source, period: Period, whole: Period | None) -> None:
@@ -170,3 +172,31 @@ def _cut(source: Source, entry: Phrase, step: Fraction, whole: Period) -> Iterat
         )
     for number, (start, end) in enumerate(pieces, 1):
         yield Period(f"{whole.name}.{number}", start, end, entry)
+
+
+def read_wind(source: Source, phrase: Phrase) -> Wind | None:
+    if phrase.tokens("CALM"):
+        return _CALM
+    speed = read_quantity(source, phrase["quantity"], "the wind's speed", SPEED_OR_ZERO)
+    if not phrase.phrases("direction"):
+        if speed == 0:
+            return _CALM
+        example = quoted(f"wind {source.excerpt(phrase['quantity'])} from 160 deg")
+        message = "the wind needs a direction, with `from` or `towards`"
+        source.error(phrase, message, f"for example: {example} or `wind calm`")
+        return None
+    bearing = _read_bearing(source, phrase["direction"])
+    if speed is None or bearing is None:
+        return None
+    turn = 0 if phrase["direction"].tokens("FROM") else 180
+    return Wind(float(speed), float((bearing + turn) % 360))
+
+
+def _read_bearing(source: Source, direction: Phrase) -> Fraction | None:
+    if direction.phrases("quantity"):
+        return read_quantity(source, direction["quantity"], "a direction", BEARING)
+    point = direction.tokens("WORD")[0]
+    bearing = compass_bearing(point.text)
+    if bearing is None:
+        source.unknown(point, "compass point", COMPASS_POINTS)
+    return bearing

@@ -1,15 +1,15 @@
 """Maps of the routes: one for each window, and one of the whole plan. North is up."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from uavdsl.arrays import Floats
-from uavdsl.mission import Mission, Node, Point, Window
-from uavdsl.output.charts.airspace import Background
+from uavdsl.mission import Airspace, CircleZone, Mission, Node, Point, PolygonZone, Window
 from uavdsl.output.charts.canvas import (
     Box,
     Canvas,
@@ -18,13 +18,19 @@ from uavdsl.output.charts.canvas import (
     key_height,
     rectangle,
     round_step,
+    text_width,
 )
-from uavdsl.output.charts.flown import FlownSortie, FlownWindow
-from uavdsl.output.charts.labels import LabelPlacer
 from uavdsl.output.charts.style import BLUE, GREY, INK, MARKERS, PALETTE, RULE, colour, plain
+from uavdsl.output.flown import FlownSortie, FlownWindow
 from uavdsl.output.plan_view import span_text, wind_text
 from uavdsl.plans.figures import counted, number
 
+_WAYPOINT = {"marker": "d", "markersize": 4, "color": GREY, "mfc": "white", "linestyle": "none"}
+_ZONE, _MARGIN, _EDGE, _CORRIDOR = "#EBCFC6", "#F6E9E4", "#A8553A", "#D5E3EE"
+_DETAIL = 2000
+"""Outlines are simplified to this part of their own size."""
+_SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_SIDE_COST = np.arange(len(_SIDES)) / len(_SIDES)
 _MOST_NAMES = 40
 _MOST_ARROWS = 200
 _NEARBY = 0.65
@@ -34,6 +40,79 @@ _PADDING = np.array([44.0, 24.0])
 _BASE = {"marker": "s", "markersize": 7.5, "color": INK, "mec": "white", "linestyle": "none"}
 _OTHER = {"marker": "o", "markersize": 3.2, "color": "#AAB3BD", "mew": 0, "linestyle": "none"}
 _UNSERVED = {"marker": "x", "markersize": 4.5, "color": INK, "mew": 1.1, "linestyle": "none"}
+
+
+class Background:
+    """No-fly zones, corridors and waypoints. Outlines are worked out once, for all the maps."""
+
+    def __init__(self, airspace: Airspace) -> None:
+        self.airspace = airspace
+        self.zones = [(zone.name, _rings(zone, 0)) for zone in airspace.zones]
+        wide = [zone for zone in airspace.zones if isinstance(zone, PolygonZone) and zone.margin]
+        self._margins = [ring for zone in wide for ring in _rings(zone, zone.margin)]
+
+    def key(self) -> Key:
+        band = {"linewidth": 6, "solid_capstyle": "butt"}
+        entries: Sequence[tuple[object, str, dict[str, object]]] = (
+            (self.zones, "no-fly zone", band | {"color": _ZONE}),
+            (self._margins, "margin", {"color": _EDGE, "linewidth": 0.6, "linestyle": "--"}),
+            (self.airspace.corridors, "corridor", band | {"color": _CORRIDOR}),
+            (self.airspace.waypoints, "waypoint", _WAYPOINT),
+        )
+        return [(text, how) for present, text, how in entries if present]
+
+    def draw(self, canvas: Canvas, to_page: Callable[[Sequence[Point] | Floats], Floats]) -> None:
+        edge = {"edgecolor": _EDGE, "linewidth": 0.6}
+        canvas.areas(map(to_page, self._margins), _MARGIN, linestyle="--", **edge)
+        canvas.areas([to_page(ring) for _, rings in self.zones for ring in rings], _ZONE, **edge)
+        canvas.lines(map(to_page, self.airspace.corridors), _CORRIDOR, 6, capstyle="round")
+        canvas.marks(to_page([point.position for point in self.airspace.waypoints]), **_WAYPOINT)
+
+
+def _rings(zone: CircleZone | PolygonZone, margin: float) -> list[Floats]:
+    """In millimetres: each outline anticlockwise, and its holes clockwise."""
+    import shapely
+    from shapely.geometry.polygon import orient
+
+    if isinstance(zone, CircleZone):
+        shape = shapely.Point(zone.centre).buffer(zone.radius * 1000)
+    else:
+        shape = shapely.make_valid(shapely.Polygon(zone.outline, zone.holes)).buffer(margin * 1000)
+    parts = [part for part in shapely.get_parts(shape) if not part.is_empty]
+    parts = [orient(part.simplify(part.envelope.length / 4 / _DETAIL)) for part in parts]
+    return [np.array(ring.coords) for part in parts for ring in (part.exterior, *part.interiors)]
+
+
+class LabelPlacer:
+    """Finds room for names: never over another or a mark, and over as little route as it can."""
+
+    def __init__(self, canvas: Canvas, frame: Box, marks: ArrayLike, routes: Floats) -> None:
+        """`routes` holds points that lie closely along every line."""
+        self._canvas = canvas
+        self._frame = np.array(frame)
+        centres = np.reshape(marks, (-1, 2))
+        self._taken = np.hstack([centres - 2, centres + 2])
+        self._routes = routes
+
+    def place(
+        self, point: ArrayLike, text: str, size: float, gap: float | Floats = 5.0, **how: Any
+    ) -> None:
+        """Beside the point, or nowhere if there is no room. `gap` may differ across and up."""
+        half = np.array([text_width(text, size) / 2, size * 0.55])
+        point = np.asarray(point)
+        centres = point + _SIDES * (half + gap / np.hypot(*_SIDES.T)[:, None])
+        low, high = centres[:, None] - half, centres[:, None] + half
+        inside = ((low >= self._frame[:2]) & (high <= self._frame[2:])).all(axis=(1, 2))
+        covers = ((low < self._taken[:, 2:]) & (high > self._taken[:, :2])).all(axis=2).any(axis=1)
+        near = self._routes[(abs(self._routes - point) < 2 * half + gap).all(axis=1)]
+        crossed = ((low - 2 < near) & (high + 2 > near)).all(axis=2).sum(axis=1)
+        cost = np.where(inside & ~covers, crossed + _SIDE_COST, np.inf)
+        best = int(cost.argmin())
+        if np.isfinite(cost[best]):
+            self._taken = np.vstack([self._taken, np.hstack([low[best], high[best]])])
+            side, (x, y) = _SIDES[best, 0], centres[best]
+            anchor = ("right", "center", "left")[side + 1]
+            self._canvas.text(x - side * half[0], y, text, size=size, ha=anchor, **how)
 
 
 @dataclass(frozen=True)

@@ -18,13 +18,15 @@ from typing import Any
 
 import matplotlib
 import matplotlib.style
+from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
 from matplotlib.rcsetup import cycler
+from matplotlib.text import Text
 
 from uavdsl.errors import InputError, printable
 from uavdsl.files import AnyPath, write_bytes
-from uavdsl.output.charts.fonts import add_fallback_fonts
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -133,7 +135,7 @@ def _rendered(figure: Figure, kind: str) -> bytes:
     content = io.BytesIO()
     with _styled():
         if kind != "svg":
-            add_fallback_fonts(figure)
+            _add_fallback_fonts(figure)
         figure.savefig(content, format=kind, metadata=_METADATA[kind])
     return content.getvalue()
 
@@ -144,3 +146,33 @@ def _styled() -> Iterator[None]:
     with _SETTINGS_LOCK, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not")
         yield
+
+
+def _add_fallback_fonts(figure: Figure) -> None:
+    """PDF and PNG draw their own text, so a name in another script needs an installed font."""
+    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    usual = font_manager.findfont("DejaVu Sans")
+    missing = _lacking(usual, {letter for text in texts for letter in text.get_text()})
+    families = []
+    fonts = font_manager.fontManager.ttflist
+    for font in sorted(fonts, key=lambda font: ("Sans" not in font.name, font.name, font.fname)):
+        if not missing:
+            break
+        # Last Resort has a placeholder for every character.
+        if font.style == "normal" and not font.name.startswith("Last Resort"):
+            still_missing = _lacking(font.fname, missing)
+            if still_missing != missing:
+                families.append(font.name)
+                missing = still_missing
+    for text in texts if families else ():
+        text.set_fontfamily(["DejaVu Sans", *families])
+
+
+def _lacking(font_file: str, letters: set[str]) -> set[str]:
+    try:
+        font = FT2Font(font_file)
+    except (OSError, RuntimeError):  # Matplotlib's list of fonts may be out of date.
+        return letters
+    if not font.scalable:
+        return letters
+    return {letter for letter in letters if not font.get_char_index(ord(letter))}

@@ -1,16 +1,29 @@
-"""Features as GeoJSON (RFC 7946) and as KML 2.2."""
+"""A plan on the globe, as GeoJSON (RFC 7946) and KML 2.2. Longitude comes before latitude."""
 
 import html
 import json
 import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+import numpy as np
 import shapely
-from shapely import Geometry
+from shapely import Geometry, affinity
+from shapely.geometry.polygon import orient
 
+from uavdsl.arrays import Floats
 from uavdsl.errors import printable
-from uavdsl.output.export.features import MapFeature
+from uavdsl.geo import Projection, polygons_in
+from uavdsl.mission import CircleZone, Mission, Node, Point
+from uavdsl.output.export.sorties import NumberedSortie, area_of, nearby_zones
+from uavdsl.plans.clock import timestamp
 
+# Millimetres between points. A map joins them by lines of its own, which would cut into zones.
+_STEP_NEAR_ZONES, _STEP_IN_THE_OPEN = 2e5, 2e7
+_DECIMALS = 8
 # KML writes a colour as opacity, blue, green and red.
 _COLOURS = {
     "no_fly": "ff2020d0",
@@ -20,6 +33,117 @@ _COLOURS = {
     "customer": "ff30c0f0",
     "waypoint": "ffa0a0a0",
 }
+
+
+class MapFeature(NamedTuple):
+    kind: str
+    name: str
+    shape: Geometry
+    facts: dict[str, Any]
+
+
+def features(
+    mission: Mission, globe: Projection, sorties: list[NumberedSortie]
+) -> list[MapFeature]:
+    zones = nearby_zones(mission, area_of(mission, sorties))
+    atlas = _Atlas(globe, _STEP_NEAR_ZONES if zones else _STEP_IN_THE_OPEN)
+    found = []
+    for zone in zones:
+        source = zone.source
+        if isinstance(source, CircleZone):
+            shape, facts = zone.core.buffer(zone.reach, 32), {"radius_m": source.radius}
+        else:
+            shape, facts = zone.core, {"margin_m": source.margin}
+        found.append(MapFeature("no_fly", source.name, atlas.area(shape), facts))
+    names = {node.position: node.name for node in (*mission.airspace.waypoints, *mission.nodes)}
+    for ends in mission.airspace.corridors:
+        name = " -- ".join(names.get(end, "") for end in ends)
+        found.append(MapFeature("corridor", name, atlas.line(ends), {}))
+    for sortie in sorties:
+        facts = _sortie_facts(mission, sortie)
+        found.append(MapFeature("sortie", sortie.title, atlas.line(sortie.track), facts))
+    for kind, node, facts in _places(mission, sorties):
+        found.append(MapFeature(kind, node.name, atlas.point(node.position), facts))
+    return found
+
+
+def _sortie_facts(mission: Mission, sortie: NumberedSortie) -> dict[str, Any]:
+    flown = sortie.flown
+    facts = {
+        "sortie": sortie.number,
+        "window": sortie.window.name,
+        "fleet": flown.fleet.name,
+        "uav": flown.uav,
+        "stops": [leg.to.name for leg in flown.legs[:-1]],
+        "takeoff_s": flown.takeoff,
+        "landing_s": flown.landing,
+        "takeoff_time": timestamp(mission.start, flown.takeoff),
+        "landing_time": timestamp(mission.start, flown.landing),
+        "altitude_m": flown.fleet.altitude,
+        "distance_m": round(flown.metres, 1),
+        "energy_kj": round(flown.energy / 1000, 1),
+    }
+    return {key: value for key, value in facts.items() if value is not None}
+
+
+def _places(
+    mission: Mission, sorties: list[NumberedSortie]
+) -> Iterator[tuple[str, Node, dict[str, Any]]]:
+    delivered = Counter[str]()
+    for sortie in sorties:
+        delivered.update({leg.to.name: leg.delivered for leg in sortie.flown.legs})
+    yield "base", mission.base, {}
+    for customer in mission.customers:
+        masses = {"demand_kg": customer.demand, "delivered_kg": delivered[customer.name]}
+        yield "customer", customer, {key: round(mass, 6) for key, mass in masses.items()}
+    for waypoint in mission.airspace.waypoints:
+        yield "waypoint", waypoint, {}
+
+
+class _Atlas:
+    """Lays shapes on the globe, and cuts those that cross longitude 180, as RFC 7946 asks."""
+
+    def __init__(self, globe: Projection, step: float) -> None:
+        self._globe, self._step = globe, step
+
+    def point(self, position: Point) -> Geometry:
+        return shapely.Point(self._degrees(shapely.Point(position))[0])
+
+    def line(self, track: Sequence[Point]) -> Geometry:
+        line = shapely.LineString(track)
+        points = self._degrees(line.segmentize(self._step) if line.length else line).tolist()
+        parts = [points[:1]]
+        for (lon, lat), (next_lon, next_lat) in pairwise(points):
+            if abs(next_lon - lon) > 180:
+                edge = 180.0 if lon > 0 else -180.0
+                share = (edge - lon) / (next_lon + 2 * edge - lon) if lon != edge else 0
+                crossing = round(lat + share * (next_lat - lat), _DECIMALS)
+                parts[-1].append([edge, crossing])
+                parts.append([[-edge, crossing]])
+            parts[-1].append([next_lon, next_lat])
+        return shapely.LineString(parts[0]) if len(parts) == 1 else shapely.MultiLineString(parts)
+
+    def area(self, shape: Geometry) -> Geometry:
+        """Outlines run anticlockwise, and holes clockwise."""
+        parts: list[Geometry] = []
+        for polygon in polygons_in(shape):
+            outline, *holes = map(self._inside, shapely.get_rings(polygon))
+            parts += map(orient, polygons_in(outline.difference(shapely.union_all(holes))))
+        return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+
+    def _inside(self, ring: Geometry) -> Geometry:
+        points = self._degrees(ring.segmentize(self._step))
+        points[:, 0] = np.unwrap(points[:, 0], period=360)
+        if abs(points[-1, 0] - points[0, 0]) > 180:
+            pole = np.copysign(90, points[0, 1])
+            points = np.vstack([points, [points[-1, 0], pole], [points[0, 0], pole]])
+        whole, world = shapely.make_valid(shapely.Polygon(points)), shapely.box(-180, -90, 180, 90)
+        copies = (affinity.translate(whole, turn).intersection(world) for turn in (-360, 0, 360))
+        return shapely.union_all([polygon for copy in copies for polygon in polygons_in(copy)])
+
+    def _degrees(self, shape: Geometry) -> Floats:
+        positions = self._globe.to_globe(shapely.get_coordinates(shape))
+        return np.array([(at.longitude, at.latitude) for at in positions]).round(_DECIMALS)
 
 
 def geojson_text(name: str, features: list[MapFeature]) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from uavdsl.errors import printable
 from uavdsl.geo import Projection
 from uavdsl.mission import Mission
-from uavdsl.output.export.mavlink import degrees
+from uavdsl.output.export.autopilot import degrees
 from uavdsl.output.export.sorties import NumberedSortie
 from uavdsl.plans.clock import timestamp
 

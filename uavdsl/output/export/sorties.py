@@ -7,7 +7,7 @@ from shapely import Geometry
 
 from uavdsl.airspace.zones import Zone, Zones, hull
 from uavdsl.mission import Mission, Point, Window
-from uavdsl.output.charts.flown import FlownSortie, fly
+from uavdsl.output.flown import FlownSortie, fly
 from uavdsl.plans import Plan
 
 NEARBY = 5e6

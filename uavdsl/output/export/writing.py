@@ -1,21 +1,25 @@
-"""Checks that a mission suits a format, and writes the files."""
+"""Checks that a mission suits a format, and writes one file, or a folder with one for each sortie.
 
-from collections.abc import Sequence
+In a folder, each name ends in a checksum. That tells a file of an earlier export, which may be
+removed, from one that somebody has worked on, with no list to keep.
+"""
+
+import re
+import zlib
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from uavdsl.errors import InputError
-from uavdsl.files import check_writable, write_text
+from uavdsl.files import check_writable, make_folder, write_bytes, write_text
 from uavdsl.geo import Projection
 from uavdsl.mission import Mission
-from uavdsl.output.export import maps, mavlink, qgc
-from uavdsl.output.export.features import features
-from uavdsl.output.export.fence import Fence
-from uavdsl.output.export.folder import file_name, replace_sorties
-from uavdsl.output.export.formats import Format
+from uavdsl.output.export import Format, autopilot, maps
 from uavdsl.output.export.sheet import sheet_text
 from uavdsl.output.export.sorties import NumberedSortie, numbered_sorties
 from uavdsl.plans import Plan
+
+_LONGEST_PART_BYTES = 48
 
 
 class Exported(NamedTuple):
@@ -36,7 +40,7 @@ def export(
         text = sheet_text(mission, sorties)
     else:
         render = maps.geojson_text if form is Format.GEOJSON else maps.kml_text
-        text = render(mission.name, features(mission, _globe(mission, form), sorties))
+        text = render(mission.name, maps.features(mission, _globe(mission, form), sorties))
     write_text(target, text)
     return Exported([target], [], [])
 
@@ -49,18 +53,18 @@ def _export_sorties(
     inputs: Sequence[Path],
 ) -> Exported:
     """Both formats are made, to know which of the other's files in the folder are out of date."""
-    globe, fence = _globe(mission, form), Fence(mission, sorties)
-    geofence = qgc.geofence_of(fence, globe)
+    globe, fence = _globe(mission, form), autopilot.Fence(mission, sorties)
+    geofence = autopilot.geofence_of(fence, globe)
     plans, waypoints = dict[str, bytes](), dict[str, bytes]()
     for sortie in sorties:
-        items = mavlink.mission_items(mission, globe, sortie.flown)
+        items = autopilot.mission_items(mission, globe, sortie.flown)
         for files, suffix, text in (
-            (plans, ".plan", qgc.plan_text(items, sortie.flown.fleet.speed, geofence, globe)),
-            (waypoints, ".waypoints", mavlink.waypoints_text(items, globe.origin)),
+            (plans, ".plan", autopilot.plan_text(items, sortie.flown.fleet.speed, geofence, globe)),
+            (waypoints, ".waypoints", autopilot.waypoints_text(items, globe.origin)),
         ):
-            files[file_name(mission, sortie, text.encode(), suffix)] = text.encode()
+            files[_file_name(mission, sortie, text.encode(), suffix)] = text.encode()
     wanted = plans if form is Format.QGC else waypoints
-    removed = replace_sorties(folder, mission, wanted, plans | waypoints, inputs)
+    removed = _replace_sorties(folder, mission, wanted, plans | waypoints, inputs)
     warnings = []
     if not sorties:
         warnings.append("the plan has no sorties, so no file was written")
@@ -78,3 +82,57 @@ def _globe(mission: Mission, form: Format) -> Projection:
             "write them like (59.91 N, 10.75 E), or use --format csv"
         )
     return Projection(mission.origin)
+
+
+def _file_name(mission: Mission, sortie: NumberedSortie, content: bytes, suffix: str) -> str:
+    parts = (mission.name, f"{sortie.number:03}", sortie.window.name, sortie.flown.fleet.name)
+    stem = "_".join(map(_harmless, parts)) + f"-{sortie.flown.uav}"
+    return f"{stem}_{_checksum(content)}{suffix}"
+
+
+def _replace_sorties(
+    folder: Path,
+    mission: Mission,
+    files: Mapping[str, bytes],
+    current: Collection[str],
+    inputs: Iterable[Path],
+) -> list[Path]:
+    """Writes `files`, and removes the mission's files that are not `current`. Returns those."""
+    make_folder(folder)
+    try:
+        stale = [path for path in _earlier_files(folder, mission) if path.name not in current]
+        for path in (*stale, *(folder / name for name in files)):
+            check_writable(path, inputs)
+        # Removed first: after a failure, too few files are safer than those of two plans.
+        for path in stale:
+            path.unlink()
+    except OSError as error:
+        raise InputError(f"cannot replace {error.filename}: {error.strerror}") from None
+    for name, content in files.items():
+        write_bytes(folder / name, content)
+    return stale
+
+
+def _earlier_files(folder: Path, mission: Mission) -> list[Path]:
+    prefix = re.escape(_harmless(mission.name))
+    pattern = re.compile(prefix + r"_\d{3,}_[^_]+_[^_]+_([0-9a-f]{8})\.(?:plan|waypoints)")
+    found = []
+    for path in sorted(folder.iterdir()):
+        if match := pattern.fullmatch(path.name):
+            if _checksum(path.read_bytes()) != match[1]:
+                raise InputError(
+                    f"{path} was changed after it was exported; "
+                    "rename it or move it away, or export to another folder"
+                )
+            found.append(path)
+    return found
+
+
+def _checksum(content: bytes) -> str:
+    return f"{zlib.crc32(content):08x}"
+
+
+def _harmless(name: str) -> str:
+    """Letters and digits of any script, with a hyphen for all else."""
+    short = name.encode(errors="replace")[:_LONGEST_PART_BYTES].decode(errors="ignore")
+    return re.sub(r"[\W_]+", "-", short).strip("-") or "unnamed"

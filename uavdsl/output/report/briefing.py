@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from uavdsl.analysis.resistance import analyse
 from uavdsl.mission import Goal, Mission, Window
-from uavdsl.output.charts.flown import fly
-from uavdsl.output.charts.profiles import charge_text
+from uavdsl.output.charts.timelines import charge_text
+from uavdsl.output.flown import fly
 from uavdsl.output.plan_view import clock, hardest_first, proof_text
 from uavdsl.plans import Plan, Unserved
 from uavdsl.plans.figures import goal_figure, kilograms, number, percent

@@ -9,11 +9,10 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from uavdsl.output.charts.canvas import FULL_WIDTH, Canvas, new_canvas
-from uavdsl.output.charts.flown import FlownWindow
-from uavdsl.output.charts.gantt import extent, gantt_chart
-from uavdsl.output.charts.profiles import MOST_ROWS, profile_chart
 from uavdsl.output.charts.radar import draw_radar
 from uavdsl.output.charts.route_map import RouteMaps
+from uavdsl.output.charts.timelines import MOST_ROWS, extent, gantt_chart, profile_chart
+from uavdsl.output.flown import FlownWindow
 from uavdsl.output.report.briefing import Briefing
 
 _MAP_WIDTH, _RADAR_WIDTH, _HEIGHT = 370.0, 276.0, 340.0

@@ -10,13 +10,13 @@ from markupsafe import Markup
 from uavdsl.errors import printable, printable_lines
 from uavdsl.geo import Projection
 from uavdsl.mission import Mission, Node
-from uavdsl.output.charts.flown import FlownLeg
-from uavdsl.output.charts.profiles import charge_text
 from uavdsl.output.charts.style import colour, inline_svg
+from uavdsl.output.charts.timelines import charge_text
+from uavdsl.output.flown import FlownLeg
 from uavdsl.output.plan_view import clock, span_text, wind_text
+from uavdsl.output.report import MOST_CHARTED_WINDOWS
 from uavdsl.output.report.briefing import Briefing
 from uavdsl.output.report.figures import Chart, Charts
-from uavdsl.output.report.limits import MOST_CHARTED_WINDOWS
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import counted, kilograms, number
 from uavdsl.resources import version

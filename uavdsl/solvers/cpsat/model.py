@@ -7,9 +7,12 @@ than a Python object for each variable and constraint.
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from uavdsl.solvers.cpsat import domains
-from uavdsl.solvers.cpsat.domains import Domain
+Domain = Sequence[Sequence[int]]
+"""A set of integers, as a sorted list of disjoint closed ranges."""
 
+# CP-SAT reads the ends of the 64-bit range as infinities.
+LOWEST = -(2**63)
+HIGHEST = 2**63 - 1
 Operand = str | int
 """The name of a variable, or a constant."""
 
@@ -18,6 +21,34 @@ TRUE = 0
 
 _BOOLEAN = [(0, 1)]
 _UNBOUNDED = [(-(2**31 - 1), 2**31 - 1)]
+
+
+def complement(domain: Domain) -> Domain:
+    gaps, start = [], LOWEST
+    for low, high in domain:
+        if low > start:
+            gaps.append((start, low - 1))
+        start = high + 1
+    return [*gaps, (start, HIGHEST)] if start <= HIGHEST else gaps
+
+
+def _shifted(domain: Domain, by: int) -> Domain:
+    if by == 0:
+        return domain
+    return [[end if end in (LOWEST, HIGHEST) else end + by for end in span] for span in domain]
+
+
+def contains(domain: Domain, value: int) -> bool:
+    return any(low <= value <= high for low, high in domain)
+
+
+def magnitude(domain: Domain) -> int:
+    return max(-domain[0][0], domain[-1][1])
+
+
+def _flat(domain: Domain) -> list[int]:
+    """The form that CP-SAT takes."""
+    return [end for span in domain for end in span]
 
 
 class BridgeError(Exception):
@@ -94,7 +125,7 @@ class SatModel:
         if key not in self._equalities:
             literal = self._equalities[key] = self.literal(self.new_variable(_BOOLEAN))
             self.linear([1], [operand], [(value, value)], literal)
-            self.linear([1], [operand], domains.complement([(value, value)]), ~literal)
+            self.linear([1], [operand], complement([(value, value)]), ~literal)
         return self._equalities[key]
 
     def terms(
@@ -135,12 +166,12 @@ class SatModel:
     ) -> None:
         terms, constant = self.terms(weights, operands)
         if terms and domain:
-            ends = domains.flat(domains.shifted(domain, -constant))
+            ends = _flat(_shifted(domain, -constant))
             fields = f"vars:{list(terms)} coeffs:{list(terms.values())} domain:{ends}"
             self.add("linear", fields, when)
-        elif not domains.contains(domain, constant):
+        elif not contains(domain, constant):
             self.clause([], when)
 
     def text(self) -> str:
-        variables = (f"variables{{domain:{domains.flat(domain)}}}" for domain in self.domains)
+        variables = (f"variables{{domain:{_flat(domain)}}}" for domain in self.domains)
         return "\n".join([*variables, *self._constraints])

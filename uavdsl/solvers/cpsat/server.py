@@ -1,4 +1,4 @@
-"""The worker that runs CP-SAT.
+"""The worker that runs CP-SAT, and reports in the words of MiniZinc's JSON stream.
 
 It is a process of its own so that it can be killed, and because `ortools` and `highspy` each
 bring a HiGHS library, of which one process can load only one.
@@ -6,14 +6,145 @@ bring a HiGHS library, of which one process can load only one.
 
 import gc
 import json
+import threading
 import time
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+# The usual `cp_model` adds nothing that is needed here, and takes much longer to import.
+from ortools.sat.python import cp_model_helper as sat
+
 from uavdsl.solvers.cpsat.model import BridgeError
-from uavdsl.solvers.cpsat.search import SatSearch
-from uavdsl.solvers.cpsat.translate import translate
-from uavdsl.solvers.serving import send, serve
+from uavdsl.solvers.cpsat.translate import Problem, translate
+from uavdsl.solvers.relay import send, serve
+
+_HINT_SHARE_OF_TIME = 0.2
+_THREADS_WITH_FULL_LP = 8
+_MANY_VARIABLES = 500
+# On long rows of Booleans, probing and merging cliques take far longer than the search.
+_LIGHT_PRESOLVE = """
+    cp_model_probing_level: 0
+    symmetry_level: 0
+    max_presolve_iterations: 1
+    merge_at_most_one_work_limit: 0
+    presolve_inclusion_work_limit: 0
+    find_big_linear_overlap: false
+    use_sat_inprocessing: false
+    root_lp_iterations: 100000
+"""
+
+
+class SatSearch:
+    def __init__(self, problem: Problem, send: Callable[[Mapping[str, Any]], None]) -> None:
+        self._problem = problem
+        self._send = send
+        self._started = time.monotonic()
+        self._best: int | None = None
+        self._reporting = threading.Lock()
+        self._proto = sat.CpModelProto()
+        if not self._proto.parse_text_format(problem.text):
+            raise BridgeError("the model holds a number beyond 64 bits")
+
+    def run(self, deadline: float, seed: int, threads: int) -> None:
+        if self._problem.hints:
+            self._start_from_hints((deadline - time.monotonic()) * _HINT_SHARE_OF_TIME, seed)
+        solver = _solver(self._parameters(deadline - time.monotonic(), seed, threads))
+        listener = _Listener(self._report_solution)
+        solver.add_solution_callback(listener)
+        solver.add_best_bound_callback(self._report_bound)
+        response = solver.solve(self._proto)
+        status = response.status.name
+        if status == "MODEL_INVALID":
+            raise BridgeError(sat.CpSatHelper.validate_model(self._proto) or response.solution_info)
+        # Without a solution, the response's bound can be a default rather than a proof.
+        if status in ("OPTIMAL", "FEASIBLE"):
+            self._report_solution(_values(response))
+            self._report_bound(response.best_objective_bound)
+        statistics = {
+            "nodes": response.num_branches,
+            "failures": response.num_conflicts,
+            "solveTime": response.wall_time,
+        }
+        self._send({"type": "statistics", "statistics": statistics})
+        self._report_status(status)
+
+    def _start_from_hints(self, seconds: float, seed: int) -> None:
+        """CP-SAT takes a whole solution as its incumbent, but may drop a part of one."""
+        self._set_hints(self._problem.hints)
+        parameters = self._parameters(seconds, seed, threads=1)
+        parameters.fix_variables_to_their_hinted_value = True
+        parameters.stop_after_first_solution = True
+        parameters.linearization_level = 0
+        if solution := _values(_solver(parameters).solve(self._proto)):
+            self._report_solution(solution)
+            self._set_hints(dict(enumerate(solution)))
+
+    def _parameters(self, seconds: float, seed: int, threads: int) -> sat.SatParameters:
+        parameters = sat.SatParameters()
+        if len(self._proto.variables) >= _MANY_VARIABLES:
+            parameters.parse_text_format(_LIGHT_PRESOLVE)
+        parameters.max_time_in_seconds = max(seconds, 0.0)
+        parameters.random_seed = seed
+        parameters.num_workers = max(threads, 1)
+        parameters.catch_sigint_signal = False
+        # An optimum is a claim of proof.
+        parameters.absolute_gap_limit = 0
+        # Set partitioning is proved by the full linear relaxation, which few threads leave out.
+        if threads <= 1:
+            parameters.linearization_level = 2
+            parameters.add_lp_constraints_lazily = False
+        elif threads < _THREADS_WITH_FULL_LP:
+            parameters.extra_subsolvers.append("max_lp")
+        return parameters
+
+    def _set_hints(self, hints: Mapping[int, int]) -> None:
+        self._proto.clear_solution_hint()
+        self._proto.solution_hint.vars.extend(list(hints))
+        self._proto.solution_hint.values.extend(list(hints.values()))
+
+    def _report_solution(self, solution: Sequence[int]) -> None:
+        values = {name: output.value(solution) for name, output in self._problem.outputs.items()}
+        cost = self._problem.sense * values.get("_objective", 0)
+        with self._reporting:
+            if self._best is None or cost < self._best:
+                self._best = cost
+                milliseconds = round((time.monotonic() - self._started) * 1000)
+                self._send({"type": "solution", "output": {"json": values}, "time": milliseconds})
+
+    def _report_bound(self, bound: float) -> None:
+        if self._problem.sense:
+            with self._reporting:
+                self._send({"type": "statistics", "statistics": {"objectiveBound": bound}})
+
+    def _report_status(self, status: str) -> None:
+        if status == "INFEASIBLE" and self._best is not None:
+            raise BridgeError("CP-SAT found a solution, and then said that there is none")
+        if self._best is None:
+            verdict = "UNSATISFIABLE" if status == "INFEASIBLE" else "UNKNOWN"
+            self._send({"type": "status", "status": verdict})
+        elif status == "OPTIMAL" and self._problem.sense:
+            self._send({"type": "status", "status": "OPTIMAL_SOLUTION"})
+
+
+class _Listener(sat.SolutionCallback):
+    def __init__(self, report: Callable[[Sequence[int]], None]) -> None:
+        super().__init__()
+        self._report = report
+
+    def OnSolutionCallback(self) -> None:
+        self._report(_values(self.Response()))  # type: ignore[no-untyped-call]
+
+
+def _values(response: sat.CpSolverResponse) -> list[int]:
+    """The field does not keep its response alive, so it must not be read off a temporary."""
+    return list(response.solution)
+
+
+def _solver(parameters: sat.SatParameters) -> sat.SolveWrapper:
+    solver = sat.SolveWrapper()
+    solver.set_parameters(parameters)
+    return solver
 
 
 def solve(request: Any) -> int:

@@ -1,16 +1,26 @@
-"""A FlatZinc-JSON document becomes a CP-SAT problem."""
+"""A FlatZinc-JSON document becomes a CP-SAT problem, with hints and search strategies."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from uavdsl.solvers.cpsat import annotations, arithmetic, logic
-from uavdsl.solvers.cpsat.global_constraints import GLOBALS
-from uavdsl.solvers.cpsat.model import TRUE, BridgeError, Operand, SatModel
+from uavdsl.solvers.cpsat.constraints import CONSTRAINTS
+from uavdsl.solvers.cpsat.model import TRUE, BridgeError, Operand, SatModel, contains
 
-CONSTRAINTS = {**logic.BUILTINS, **arithmetic.BUILTINS, **GLOBALS}
 _OUTPUT_TYPES = {"cpsat_show_int": int, "cpsat_show_bool": bool}
+_VARIABLE_CHOICES = {
+    "first_fail": "CHOOSE_MIN_DOMAIN_SIZE",
+    "anti_first_fail": "CHOOSE_MAX_DOMAIN_SIZE",
+    "smallest": "CHOOSE_LOWEST_MIN",
+    "largest": "CHOOSE_HIGHEST_MAX",
+}
+_VALUE_CHOICES = {
+    "indomain_max": "SELECT_MAX_VALUE",
+    "indomain_median": "SELECT_MEDIAN_VALUE",
+    "indomain_split": "SELECT_LOWER_HALF",
+    "indomain_reverse_split": "SELECT_UPPER_HALF",
+}
 
 
 @dataclass(frozen=True)
@@ -58,8 +68,8 @@ def translate(flatzinc: Mapping[str, Any], *, free_search: bool) -> Problem:
         outputs["_objective"] = Output(0, int, _cells(model, [solve["objective"]]))
         parts.append(_objective(model, flatzinc["constraints"], solve["objective"], sense))
     if not free_search:
-        parts.append(annotations.strategies(model, solve.get("ann", ())))
-    hints = annotations.hints(model, solve.get("ann", ()))
+        parts.append(_strategies(model, solve.get("ann", ())))
+    hints = _hints(model, solve.get("ann", ()))
     return Problem("\n".join(parts), hints, outputs, sense)
 
 
@@ -104,3 +114,35 @@ def _fill(template: Any, elements: Iterator[Any]) -> Any:
     if isinstance(template, list):
         return [_fill(part, elements) for part in template]
     return next(elements)
+
+
+def _hints(model: SatModel, annotations: Iterable[Any]) -> dict[int, int]:
+    """The suggested value for each variable's index."""
+    return {
+        model.index[name]: int(value)
+        for names, values in _calls(model, annotations, "warm_start")
+        for name, value in zip(names, values, strict=False)
+        if isinstance(name, str) and contains(model.domain(name), value)
+    }
+
+
+def _strategies(model: SatModel, annotations: Iterable[Any]) -> str:
+    """Choices that CP-SAT lacks become input order and smallest value first."""
+    return "".join(
+        f"search_strategy{{exprs:{model.expressions(variables)} "
+        f"variable_selection_strategy:{_VARIABLE_CHOICES.get(str(select), 'CHOOSE_FIRST')} "
+        f"domain_reduction_strategy:{_VALUE_CHOICES.get(str(branch), 'SELECT_MIN_VALUE')}}}"
+        for operands, select, branch, *_ in _calls(model, annotations, "int_search", "bool_search")
+        if (variables := [operand for operand in operands if isinstance(operand, str)])
+    )
+
+
+def _calls(model: SatModel, annotations: Iterable[Any], *names: str) -> Iterator[list[Any]]:
+    """The arguments of each annotation of those names, in order, however deeply it is nested."""
+    for annotation in annotations:
+        if isinstance(annotation, dict):
+            args = [model.resolve(arg) for arg in annotation.get("args", ())]
+            if annotation.get("id") in ("seq_search", "warm_start_array"):
+                yield from _calls(model, args[0], *names)
+            elif annotation.get("id") in names:
+                yield args

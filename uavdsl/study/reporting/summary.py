@@ -7,8 +7,7 @@ from rich.console import Group, RenderableType
 
 from uavdsl.output import text
 from uavdsl.plans.figures import counted
-from uavdsl.study import fairness
-from uavdsl.study.checks import cross_checked
+from uavdsl.study.checks import cross_checked, warnings
 from uavdsl.study.records import Entry, Result
 from uavdsl.study.reporting import tables
 from uavdsl.study.reporting.spreadsheet import records
@@ -33,7 +32,7 @@ class Summary:
             for row in self.rows
             if not row.result.plan
         ]
-        self.warnings = list(fairness.warnings(self.rows))
+        self.warnings = list(warnings(self.rows))
         if self.missing:
             self.warnings.insert(0, f"Unfinished: {counted(self.missing, 'run')} to go.")
 

@@ -1,4 +1,4 @@
-"""Starts one run's process, holds it to its limits, and makes a result of whatever happens."""
+"""Starts each run's process, holds it to its limits, and makes a result of whatever happens."""
 
 import json
 import os
@@ -8,7 +8,8 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -106,3 +107,25 @@ def _last_words(process: "subprocess.Popen[bytes]", folder: Path) -> str:
     ending = f"was ended by signal {-code}" if code < 0 else f"ended with status {code}"
     said = (folder / "log").read_text(errors="replace").strip().splitlines()[-1:]
     return ": ".join([f"its process {ending}", *said])
+
+
+class LocalRunner:
+    """Runs on this machine, several at a time if asked."""
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
+
+    def check(self, tasks: Mapping[str, Task]) -> None:
+        check_solvers(task.settings for task in tasks.values())
+
+    def run(self, tasks: Mapping[str, Task]) -> Generator[tuple[str, Result], None, None]:
+        stop = threading.Event()
+        pool = ThreadPoolExecutor(self._jobs)
+        try:
+            futures = {pool.submit(supervise, task, stop): run for run, task in tasks.items()}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            stop.set()
+            pool.shutdown()

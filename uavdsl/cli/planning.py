@@ -1,6 +1,6 @@
-"""`uavdsl compile`"""
+"""The commands that find a plan, or prepare to: `plan`, `compile` and `solvers`."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,8 +19,32 @@ _SHARE_ALONE = 0.9
 _SHARE_BEFORE_PLANNING = 0.1
 
 
+@with_settings()
+def plan(
+    context: typer.Context,
+    mission_path: options.MissionPath,
+    output: Annotated[Path | None, output_option("PLAN.json", "Save the plan file too.")] = None,
+    report: options.Report = None,
+    figures: options.Figures = None,
+    figure_formats: options.FigureFormats = None,
+    *,
+    settings: "Settings",
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+    verbose: options.Verbose = False,
+) -> None:
+    """Compile, solve, verify and print the plan."""
+    from uavdsl.cli.job import Job
+
+    with Job(mission_path, settings, context.obj, quiet=quiet, verbose=verbose) as job:
+        if output:
+            job.will_write(output, lambda plan: plan.save(output))
+        job.will_report(report, figures, figure_formats)
+        job.plan(as_json=as_json)
+
+
 @with_settings(without=["solver"])
-def command(
+def compile(
     context: typer.Context,
     mission_path: options.MissionPath,
     output: Annotated[
@@ -68,3 +92,21 @@ def command(
             terminal.show_json(files | {"formulation": compiled.formulation})
         else:
             terminal.show_text(written)
+
+
+def solvers(minizinc: options.MiniZinc = None, as_json: options.Json = False) -> None:
+    """List the solvers, their versions, and which MiniZinc runs each."""
+    from uavdsl.output.text import plain, table
+    from uavdsl.solvers import Toolchain
+
+    with Toolchain(minizinc) as toolchain:
+        solvers = toolchain.available()
+    if as_json:
+        terminal.show_json({"solvers": list(map(asdict, solvers))})
+        return
+    columns = ("Solver", "Version", "Runs as", "MiniZinc", "Location")
+    listing = table(*columns, left=columns)
+    for info in solvers:
+        cells = (info.name, info.version, info.runtime, info.minizinc, info.location)
+        listing.add_row(*map(plain, cells))
+    terminal.show(listing)

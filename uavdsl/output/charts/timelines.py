@@ -1,16 +1,18 @@
-"""Flights and stops along the clock, one row for each UAV."""
+"""Charts along time: the flights and stops of each UAV, and each sortie's battery and cargo."""
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
 from uavdsl.mission import Mission
 from uavdsl.output.charts.canvas import FULL_WIDTH, Canvas, new_canvas, rectangle, text_width
-from uavdsl.output.charts.flown import FlownSortie, FlownWindow
 from uavdsl.output.charts.style import GREY, INK, RULE, colour, plain
+from uavdsl.output.flown import FlownSortie, FlownWindow
 from uavdsl.output.plan_view import clock
+from uavdsl.plans.figures import kilograms, number
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400
 _STEPS = (
@@ -24,6 +26,12 @@ _NAMED_ROW, _NAME_SIZE, _LEAST_ROW = 34.0, 6.5, 9.0
 _PLAIN_ROW = 20.0
 _MOST_NAMED_ROWS, _MOST_NAMES_IN_A_ROW = 8, 16
 _FOOT, _HEAD = 34.0, 18.0
+MOST_ROWS = 36
+"""As many as fit on a printed page."""
+_AXIS, _FIGURES = 30.0, 62.0
+
+_Curve = list[tuple[float, float]]
+"""Seconds after take-off, and a share from 0 to 1."""
 
 
 def gantt_chart(mission: Mission, flown: Sequence[FlownWindow]) -> Figure:
@@ -68,7 +76,7 @@ def extent(flown: Sequence[FlownWindow]) -> tuple[int, int]:
     return max(flown[0].window.start, first - spare), min(flown[-1].window.end, last + spare)
 
 
-def ticks(start: float, end: float, most: int, phase: int = 0) -> range:
+def _ticks(start: float, end: float, most: int, phase: int = 0) -> range:
     """Round times, on a clock that shows `phase` seconds at second 0."""
     least = (end - start) / most
     step = next((step for step in _STEPS if step >= least), math.ceil(least / _DAY) * _DAY)
@@ -92,7 +100,7 @@ def _clock(
 ) -> None:
     zero = mission.start
     phase = zero.hour * _HOUR + zero.minute * _MINUTE + zero.second if zero else 0
-    seconds = ticks(start, end, _MOST_TICKS, phase)
+    seconds = _ticks(start, end, _MOST_TICKS, phase)
     canvas.lines([[(x(at), _FOOT - 3), (x(at), top)] for at in seconds], RULE, 0.6)
     canvas.lines([[(x(start), _FOOT), (x(end), _FOOT)]], GREY, 0.6)
     for at in seconds:
@@ -128,3 +136,85 @@ def _row(
         if level is not None and middle + reach < FULL_WIDTH:
             canvas.text(middle, level, name, size=_NAME_SIZE, ha="center")
             free[level] = middle + reach + 2
+
+
+@dataclass(frozen=True)
+class _Panel:
+    canvas: Canvas
+    left: float
+    width: float
+    seconds: int
+
+    def x(self, second: float) -> float:
+        return self.left + second / self.seconds * self.width
+
+    def frame(self, title: str, figure: str, bands: Sequence[tuple[float, float]]) -> None:
+        """Each band is the bottom and the top of one row's scale."""
+        canvas, right, top = self.canvas, self.left + self.width, bands[0][1]
+        canvas.areas([rectangle(self.left, low, right, high) for low, high in bands], "#F4F6F9")
+        seconds = _ticks(0, self.seconds, 6)
+        canvas.lines([[(self.x(at), _AXIS - 3), (self.x(at), top)] for at in seconds], RULE, 0.6)
+        unit, size = ("minutes", 60) if seconds.step >= 60 else ("seconds", 1)
+        for at in seconds:
+            canvas.text(self.x(at), _AXIS - 10, number(at / size), ha="center", color=GREY)
+        canvas.text(self.x(self.seconds / 2), 7, f"{unit} after take-off", ha="center", color=GREY)
+        canvas.text(self.left, top + 9, title, weight="bold")
+        canvas.text(right + 5, top + 9, figure, color=GREY)
+
+    def row(self, curve: _Curve, band: tuple[float, float], tint: str, figure: str) -> None:
+        low, high = band
+        line = [(self.x(second), low + share * (high - low)) for second, share in curve]
+        self.canvas.areas([[*line, (line[-1][0], low), (self.left, low)]], tint, alpha=0.25)
+        self.canvas.lines([line], tint, 1.2)
+        self.canvas.text(self.left + self.width + 5, (low + high) / 2, figure)
+
+
+def profile_chart(sorties: Sequence[FlownSortie]) -> Figure:
+    pitch = 40.0 if len(sorties) <= 5 else 26.0 if len(sorties) <= 10 else 17.0
+    top = _AXIS + pitch * len(sorties)
+    bands = [(top - (at + 1) * pitch, top - at * pitch - pitch / 5) for at in range(len(sorties))]
+    left = 12 + max(text_width(plain(sortie.name, 22)) for sortie in sorties)
+    width = (FULL_WIDTH - left) / 2 - _FIGURES
+    longest = max(1, *(sortie.landing - sortie.takeoff for sortie in sorties))
+    with new_canvas(FULL_WIDTH, bands[0][1] + _HEAD) as canvas:
+        battery = _Panel(canvas, left, width, longest)
+        cargo = _Panel(canvas, left + width + _FIGURES + 4, width, longest)
+        battery.frame("Battery, 0 to 100 %", "at landing", bands)
+        cargo.frame("Cargo, 0 to the payload", "loaded", bands)
+        reserves = []
+        for sortie, (low, high) in zip(sorties, bands, strict=True):
+            tint = colour(sortie.rank)
+            canvas.text(left - 6, (low + high) / 2, plain(sortie.name, 22), ha="right")
+            battery.row(
+                _charge(sortie), (low, high), tint, charge_text(sortie.legs[-1].charge_after)
+            )
+            cargo.row(_load(sortie), (low, high), tint, kilograms(sortie.cargo))
+            if sortie.fleet.reserve:
+                y = low + sortie.fleet.reserve * (high - low)
+                reserves.append([(left, y), (left + width, y)])
+        if reserves:
+            canvas.lines(reserves, INK, 0.6, linestyle="--")
+            dashes = {"color": INK, "linewidth": 0.6, "linestyle": "--"}
+            canvas.shifted(left + width - 58).key([("reserve", dashes)], bands[0][1] + 15.5, width)
+    return canvas.figure
+
+
+def charge_text(share: float) -> str:
+    """Rounded down, so that nobody counts on energy that is not there."""
+    return f"{math.floor(share * 100 + 1e-9)} %"
+
+
+def _charge(sortie: FlownSortie) -> _Curve:
+    return [
+        (second - sortie.takeoff, share)
+        for leg in sortie.legs
+        for second, share in ((leg.departure, leg.charge_before), (leg.arrival, leg.charge_after))
+    ]
+
+
+def _load(sortie: FlownSortie) -> _Curve:
+    return [
+        (second - sortie.takeoff, leg.cargo / sortie.fleet.payload)
+        for leg in sortie.legs
+        for second in (leg.departure, leg.arrival)
+    ]

@@ -1,0 +1,166 @@
+"""The commands that take a saved plan: `verify`, `resistance`, `report` and `export`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uavdsl.cli import options, terminal
+from uavdsl.cli.inputs import read_mission, read_plan
+from uavdsl.cli.options import option, output_option
+from uavdsl.cli.terminal import ExitStatus
+from uavdsl.errors import blaming
+from uavdsl.output.export import Format
+
+
+def verify(
+    mission_path: options.MissionPath, plan_path: options.PlanPath, as_json: options.Json = False
+) -> None:
+    """Check any plan against the rules, and name each breach."""
+    from uavdsl import verifier
+    from uavdsl.plans.figures import counted
+
+    mission = read_mission(mission_path).mission
+    plan = read_plan(plan_path, mission)
+    breaches = verifier.verify(mission, plan)
+    if as_json:
+        terminal.show_json({"valid": not breaches, "breaches": list(map(asdict, breaches))})
+    elif breaches:
+        total = f"{len(breaches):,} {'breach' if len(breaches) == 1 else 'breaches'}"
+        terminal.show_text("\n".join([*map(str, breaches), f"{plan_path}: not valid, {total}"]))
+    else:
+        served = {stop.node for sortie in plan.sorties for stop in sortie.stops}
+        terminal.show_text(
+            f"{plan_path}: valid, {counted(len(plan.sorties), 'sortie')} "
+            f"to {len(served):,} of {counted(len(mission.customers), 'customer')}"
+        )
+    if breaches:
+        raise typer.Exit(ExitStatus.NO_VALID_PLAN)
+
+
+def resistance(
+    mission_path: options.MissionPath,
+    plan_path: options.PlanPath,
+    wind: Annotated[
+        str | None, option("--wind", "WIND", 'Replay the plan in one wind: "14 m/s from 200 deg".')
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show how much wind a plan survives, and from where."""
+    from uavdsl import verifier
+    from uavdsl.analysis.flights import flights_of
+    from uavdsl.analysis.resistance import analyse
+    from uavdsl.analysis.resistance.documents import resistance_document, trial_document
+    from uavdsl.analysis.resistance.trial import fly_in
+    from uavdsl.language import parse_wind
+    from uavdsl.output.resistance_view import resistance_view, trial_view
+
+    with blaming("--wind"):
+        given = None if wind is None else parse_wind(wind)
+    mission = read_mission(mission_path).mission
+    plan = read_plan(plan_path, mission)
+    with blaming(str(plan_path)):
+        flights_of(mission, plan)
+    if breaches := verifier.verify(mission, plan):
+        terminal.say(
+            f"{plan_path}: warning: the plan is not valid ({breaches[0]}); "
+            "`uavdsl verify` names every breach"
+        )
+    trial = given and fly_in(mission, plan, given)
+    if as_json:
+        replay = {"replay": trial_document(trial)} if trial else {}
+        terminal.show_json({**resistance_document(analyse(mission, plan)), **replay})
+    elif trial:
+        terminal.show(trial_view(trial, mission))
+    else:
+        terminal.show(resistance_view(analyse(mission, plan), mission))
+    if trial and trial.breaches:
+        raise typer.Exit(ExitStatus.NO_VALID_PLAN)
+
+
+def report(
+    mission_path: options.MissionPath,
+    plan_path: options.PlanPath,
+    output: Annotated[
+        Path | None,
+        output_option("R.html", "The page. With neither this nor --figures, PLAN.html."),
+    ] = None,
+    figures: options.Figures = None,
+    figure_formats: options.FigureFormats = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Write a plan as one HTML page: maps, flight sheets and resistance to wind."""
+    from uavdsl.files import check_writable
+    from uavdsl.output.report.writing import ReportFiles
+
+    files = ReportFiles(output, figures, figure_formats)
+    mission, inputs = read_mission(mission_path, quiet=quiet)
+    plan = read_plan(plan_path, mission)
+    if output is None and figures is None:
+        files.page = plan_path.with_suffix(".html")
+    for path in files.prepare(mission_path, (*inputs, plan_path)):
+        check_writable(path, (*inputs, plan_path))
+    written = files.write(mission, plan)
+    valid = plan.found and not written.breaches
+    if as_json:
+        terminal.show_json(
+            {
+                "valid": valid,
+                "breaches": list(map(asdict, written.breaches)),
+                "report": written.page and str(written.page),
+                "figures": list(map(str, written.figures)),
+            }
+        )
+    else:
+        terminal.show_text(str(written))
+    if written.breaches:
+        terminal.say("\n".join([*map(str, written.breaches), f"{plan_path}: not valid"]))
+    elif not valid:
+        terminal.say(f"{plan_path}: no plan to fly; its status is {plan.status}")
+    if not valid:
+        raise typer.Exit(ExitStatus.NO_VALID_PLAN)
+
+
+def export(
+    mission_path: options.MissionPath,
+    plan_path: options.PlanPath,
+    form: Annotated[Format, typer.Option("--format", case_sensitive=False, help="What to write.")],
+    output: Annotated[
+        Path,
+        output_option(
+            "PATH", "The file; for qgc and waypoints, a folder that gets one file for each sortie."
+        ),
+    ],
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Write a valid plan for an autopilot, a map or a spreadsheet."""
+    from uavdsl import verifier
+    from uavdsl.output.export import writing
+
+    mission, inputs = read_mission(mission_path, quiet=quiet)
+    plan = read_plan(plan_path, mission)
+    breaches = verifier.verify(mission, plan)
+    valid = plan.found and not breaches
+    done = writing.Exported([], [], [])
+    if valid:
+        done = writing.export(mission, plan, form, output, (*inputs, plan_path))
+    else:
+        cause = "it is not valid" if breaches else f"its status is {plan.status}"
+        terminal.say("\n".join([*map(str, breaches), f"{plan_path}: not exported, as {cause}"]))
+    if not quiet:
+        for warning in done.warnings:
+            terminal.say(f"warning: {warning}")
+    if as_json:
+        verdict = {"valid": valid, "breaches": list(map(asdict, breaches))}
+        lists = {key: list(map(str, entries)) for key, entries in done._asdict().items()}
+        terminal.show_json(verdict | lists)
+    else:
+        for path in done.removed:
+            terminal.show_text(f"removed {path}, of an earlier export")
+        for path in done.files:
+            terminal.show_text(f"wrote {path}")
+    if not valid:
+        raise typer.Exit(ExitStatus.NO_VALID_PLAN)

@@ -1,1 +1,0 @@
-"""Problems in other formats, written as missions."""
