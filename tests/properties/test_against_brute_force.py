@@ -3,6 +3,8 @@
 For a wider sweep, set the number of seeds for each ranking of goals:
 
     UAVDSL_TEST_SEEDS=200 .venv/bin/python -m pytest tests/properties
+
+`sweep.py` runs these and the missions with exact limits by the thousand.
 """
 
 import os
@@ -10,6 +12,7 @@ from functools import cache
 
 import pytest
 
+from tests.properties.trials import RANKINGS, goals_of
 from tests.support.brute_force import optimum
 from tests.support.missions import tiny_mission, tiny_text
 from uavdsl.mission import Goal
@@ -17,19 +20,6 @@ from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
 
 SEEDS = int(os.environ.get("UAVDSL_TEST_SEEDS", "3"))
-RANKINGS = [
-    "satisfaction",
-    "satisfaction-energy",
-    "satisfaction-distance",
-    "satisfaction-flight_time",
-    "satisfaction-makespan",
-    "satisfaction-sorties",
-    "satisfaction-uavs",
-    "satisfaction-uavs-makespan-energy",
-    "satisfaction-distance-energy",
-    "sorties-satisfaction-flight_time",
-    "energy-satisfaction",
-]
 SOLVERS = ["cp-sat", "chuffed", "gecode"]
 # Each ranking has seeds of its own, so that together they meet many missions.
 CASES = [
@@ -51,7 +41,7 @@ def as_stated(goal, value):
 @pytest.mark.parametrize("formulation", ["paper", "sorties"])
 @pytest.mark.parametrize(("ranking", "seed"), CASES)
 def test_the_plan_is_as_good_as_brute_force(toolchain, formulation, ranking, seed):
-    goals = [Goal(name) for name in ranking.split("-")]
+    goals = goals_of(ranking)
     mission = tiny_mission(seed, goals)
     print(tiny_text(seed, goals), [c.hours for c in mission.customers], mission.clusters)
     settings = Settings(solver=SOLVERS[seed % len(SOLVERS)], formulation=formulation, threads=1)

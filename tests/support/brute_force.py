@@ -1,27 +1,27 @@
-"""An exhaustive optimiser for tiny missions. It shares nothing with the package but `Mission`.
+"""An exhaustive optimiser for tiny missions, with its own physics and geometry.
 
 It lists every sortie, then every set of sorties, and tries take-offs second by second. Keep to
-five customers and windows of a few minutes. It knows neither resistance nor airspace.
+five customers and windows of a few minutes. It shares nothing with the package but `Mission` and
+the corners of bent legs.
 """
 
 import itertools
 import math
 from collections import Counter
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cached_property, lru_cache
 
-from uavdsl.mission import Goal, Strategy
-
-TINY = 1e-9
+from tests.support import brute_physics as physics
+from tests.support.brute_geometry import conflict, minus, tracks
+from tests.support.brute_physics import TINY
+from uavdsl.mission import Goal
 
 
 @dataclass(frozen=True)
 class Leg:
     """Times count from the take-off."""
 
-    origin: tuple
-    target: tuple
+    track: tuple
     leaves: int
     arrives: int
 
@@ -32,6 +32,7 @@ class Sortie:
     fleet: object
     deliveries: tuple
     legs: tuple
+    flight: physics.Flight
     energy: float
     takeoffs: tuple
 
@@ -40,27 +41,59 @@ class Sortie:
         return self.legs[-1].arrives
 
 
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A set of sorties. It is a valid plan if it has a makespan."""
+
+    mission: object
+    sorties: tuple
+
+    @cached_property
+    def makespan(self):
+        return least_makespan(self.mission, self.sorties)
+
+    def value(self, goal):
+        """In SI units and percent."""
+        return self.makespan if goal is Goal.MAKESPAN else self.hope(goal)
+
+    def hope(self, goal):
+        """The value if no sortie had to wait for another, which is far cheaper to find."""
+        return figure(self.mission, self.sorties, goal)
+
+
 def optimum(mission):
     """Each goal's value in the best plan, in SI units and percent. None if there is no plan."""
+    best = best_choice(all_choices(mission), mission.goals)
+    return best and {goal: best.value(goal) for goal in mission.goals}
+
+
+def all_choices(mission):
     required = mission.required_satisfaction or 0
-    choices = [
-        (figures(mission, chosen), chosen)
+    return [
+        Choice(mission, chosen)
         for chosen in selections(mission, list(all_sorties(mission)))
         if satisfaction(mission, chosen) >= required - TINY
     ]
 
-    def rank(values):
-        return [round(-values[g] if g.maximized else values[g], 5) for g in mission.goals]
+
+def best_choice(choices, goals):
+    """The best of those that can be timed, or None."""
+
+    def rank(measure):
+        return [round(cost(goal, measure(goal)), 5) for goal in goals]
 
     best = None
-    for hoped, chosen in sorted(choices, key=lambda choice: rank(choice[0])):
-        if best and rank(hoped) >= rank(best):
+    for choice in sorted(choices, key=lambda choice: rank(choice.hope)):
+        if best and rank(choice.hope) >= rank(best.value):
             break
-        makespan = least_makespan(mission, chosen)
-        if makespan is not None:
-            values = hoped | {Goal.MAKESPAN: makespan}
-            best = min(values, best or values, key=rank)
-    return best and {goal: best[goal] for goal in mission.goals}
+        if choice.makespan is not None and (not best or rank(choice.value) < rank(best.value)):
+            best = choice
+    return best
+
+
+def cost(goal, value):
+    """The value, signed so that less is better."""
+    return -value if goal.maximized else value
 
 
 def satisfaction(mission, chosen):
@@ -69,29 +102,36 @@ def satisfaction(mission, chosen):
     return 100 * given / wanted if wanted else 100
 
 
-def figures(mission, chosen):
-    """The makespan is what it would be if no sortie had to wait for another."""
-    in_air = Counter((sortie.fleet, sortie.window) for sortie in chosen)
-    legs = [leg for sortie in chosen for leg in sortie.legs]
-    return {
-        Goal.SATISFACTION: satisfaction(mission, chosen),
-        Goal.ENERGY: sum(sortie.energy for sortie in chosen),
-        Goal.DISTANCE: sum(math.dist(leg.origin, leg.target) for leg in legs) / 1000,
-        Goal.FLIGHT_TIME: sum(sortie.duration for sortie in chosen),
-        Goal.MAKESPAN: max((s.takeoffs[0] + s.duration for s in chosen), default=0),
-        Goal.SORTIES: len(chosen),
-        Goal.UAVS: sum(max(in_air[f, w] for w in mission.windows) for f in mission.fleets),
-    }
+def figure(mission, chosen, goal):
+    match goal:
+        case Goal.SATISFACTION:
+            return satisfaction(mission, chosen)
+        case Goal.ENERGY:
+            return sum(sortie.energy for sortie in chosen)
+        case Goal.DISTANCE:
+            return sum(piece.metres for sortie in chosen for piece in sortie.flight.pieces)
+        case Goal.FLIGHT_TIME:
+            return sum(sortie.duration for sortie in chosen)
+        case Goal.MAKESPAN:
+            return max((sortie.takeoffs[0] + sortie.duration for sortie in chosen), default=0)
+        case Goal.SORTIES:
+            return len(chosen)
+        case Goal.UAVS:
+            in_air = Counter((sortie.fleet, sortie.window) for sortie in chosen)
+            return sum(max(in_air[f, w] for w in mission.windows) for f in mission.fleets)
+        case Goal.RESISTANCE:
+            return min((physics.resistance(s.flight) for s in chosen), default=physics.STRONGEST)
 
 
 def all_sorties(mission):
+    ways = tracks(mission)
     for count in range(1, len(mission.customers) + 1):
         for route in itertools.permutations(mission.customers, count):
             if len({cluster_of(mission, customer) for customer in route}) > 1:
                 continue
             for kgs in itertools.product(*(amounts(mission, customer) for customer in route)):
                 for window, fleet in itertools.product(mission.windows, mission.fleets):
-                    sortie = fly(mission, window, fleet, tuple(zip(route, kgs, strict=True)))
+                    sortie = fly(mission, ways, window, fleet, tuple(zip(route, kgs, strict=True)))
                     if sortie:
                         yield sortie
 
@@ -109,52 +149,64 @@ def amounts(mission, customer):
     return sorted({round(kg, 10) for kg in options if kg > TINY})
 
 
-def fly(mission, window, fleet, deliveries):
-    """The sortie, or None if it breaks a rule all by itself."""
-    cargo = sum(kg for _, kg in deliveries)
-    cluster = cluster_of(mission, deliveries[0][0])
-    if cargo > fleet.payload + TINY or (cluster and cluster.window not in (None, window.name)):
+def fly(mission, ways, window, fleet, deliveries):
+    """The sortie, or None if it breaks a rule all by itself. `ways` are the mission's tracks."""
+    nodes = [mission.base, *(customer for customer, _ in deliveries), mission.base]
+    route = [ways[a.position, b.position] for a, b in itertools.pairwise(nodes)]
+    cargoes = [sum(kg for _, kg in deliveries[done:]) for done in range(len(route))]
+    cluster = cluster_of(mission, nodes[1])
+    if cargoes[0] > fleet.payload + TINY or (cluster and cluster.window not in (None, window.name)):
         return None
-    here, clock, energy, legs = mission.base.position, 0, fleet.stop_energy * len(deliveries), []
+    if None in route:
+        return None
+    parts = [pieces(track, cargo) for track, cargo in zip(route, cargoes, strict=True)]
+    weather, wind = window.weather, physics.vector(window.weather.wind)
+    every_piece = tuple(itertools.chain(*parts))
+    flight = physics.Flight(
+        mission.strategy, fleet, weather.air_density, len(deliveries), every_piece
+    )
+    if not physics.flyable(flight, wind, 0):
+        return None
+    legs = tuple(timed_legs(mission, fleet, wind, route, parts))
+    times = takeoffs(window, nodes[1:], legs)
+    if not (times and weatherproof(mission, weather, flight)):
+        return None
+    energy = physics.most_energy(flight, wind, 0)
+    return Sortie(window, fleet, deliveries, legs, flight, energy, times)
+
+
+def pieces(track, cargo):
+    steps = (complex(*minus(end, start)) / 1000 for start, end in itertools.pairwise(track))
+    return [physics.Piece(step / abs(step), abs(step), cargo) for step in steps if step]
+
+
+def timed_legs(mission, fleet, wind, route, parts):
+    clock = 0
+    for track, part in zip(route, parts, strict=True):
+        seconds = sum(
+            metres / physics.speeds(mission.strategy, fleet.speed, wind / heading)[1]
+            for heading, metres, _ in part
+        )
+        arrives = clock + math.ceil(seconds - 1e-6)
+        yield Leg(track, clock, arrives)
+        clock = arrives + mission.stop_time
+
+
+def takeoffs(window, targets, legs):
     first, last = window.start, window.end
-    for node, kg in (*deliveries, (mission.base, 0)):
-        cost = leg_cost(mission, window.weather, fleet, here, node.position, cargo)
-        if cost is None:
-            return None
-        arrives = clock + math.ceil(cost[0] - 1e-6)
-        legs.append(Leg(here, node.position, clock, arrives))
+    for node, leg in zip(targets, legs, strict=True):
         opens, closes = getattr(node, "hours", None) or (window.start, window.end)
-        first, last = max(first, opens - arrives), min(last, closes - arrives)
-        here, clock = node.position, arrives + mission.stop_time
-        cargo, energy = cargo - kg, energy + cost[1]
-    if first > last or energy > fleet.battery * (1 - fleet.reserve):
-        return None
-    return Sortie(window, fleet, deliveries, tuple(legs), energy, tuple(range(first, last + 1)))
+        first, last = max(first, opens - leg.arrives), min(last, closes - leg.arrives)
+    return tuple(range(first, last + 1))
 
 
-def leg_cost(mission, weather, fleet, origin, target, cargo):
-    """Exact seconds and joules, or None. Vectors are complex numbers, east + north·i."""
-    track = complex(target[0] - origin[0], target[1] - origin[1]) / 1000
-    if not track:
-        return 0, 0
-    bearing = math.radians(weather.wind.from_bearing)
-    wind = -weather.wind.speed * complex(math.sin(bearing), math.cos(bearing))
-    relative = wind / (track / abs(track))
-    airspeed = ground_speed = fleet.speed
-    if mission.strategy is Strategy.CONSTANT_GROUND_SPEED:
-        airspeed = abs(fleet.speed - relative)
-    elif abs(relative.imag) > fleet.speed:
-        return None
-    else:
-        ground_speed = relative.real + math.sqrt(fleet.speed**2 - relative.imag**2)
-    if ground_speed <= 0:
-        return None
-    weight = (fleet.empty_mass + cargo) * 9.80665
-    disc = weather.air_density * fleet.width**2
-    drag = fleet.drag_coefficient * fleet.frontal_area * weather.air_density * airspeed**3 / 2
-    lift = weight**2 / (disc * max(airspeed, math.sqrt(weight / disc)))
-    seconds = abs(track) / ground_speed
-    return seconds, (drag + lift) * seconds
+def weatherproof(mission, weather, flight):
+    max_wind, required = flight.fleet.max_wind, mission.required_resistance
+    return (
+        (max_wind is None or weather.wind.speed + weather.uncertainty <= max_wind + TINY)
+        and physics.survives(flight, physics.vector(weather.wind), weather.uncertainty)
+        and (not required or physics.survives(flight, 0j, required))
+    )
 
 
 def selections(mission, sorties, chosen=()):
@@ -190,10 +242,10 @@ def least_makespan(mission, chosen):
         deadline = window.end
         while mates:
             options = [[t for t in s.takeoffs if t + s.duration <= deadline] for s in mates]
-            takeoffs = timetable(mission, mates, options)
-            if takeoffs is None:
+            times = timetable(mission, mates, options)
+            if times is None:
                 break
-            makespan = max(t + s.duration for s, t in zip(mates, takeoffs, strict=True))
+            makespan = max(t + s.duration for s, t in zip(mates, times, strict=True))
             deadline = makespan - 1
         if mates and deadline == window.end:
             return None
@@ -224,32 +276,13 @@ def separated(one, other, delay, takeoff_interval, stop_time, exclusive_crossing
         return False
     for a, b in itertools.product(one.legs, other.legs):
         leaves, arrives = b.leaves + delay, b.arrives + delay
-        if a.target == b.target and abs(a.arrives - arrives) < stop_time:
+        if a.track[-1] == b.track[-1] and abs(a.arrives - arrives) < stop_time:
             return False
         if not exclusive_crossings:
             continue
-        if (a.origin, a.target) == (b.origin, b.target):
+        if a.track == b.track:
             if (a.leaves - leaves) * (a.arrives - arrives) < 0:
                 return False
-        elif a.leaves < arrives and leaves < a.arrives:  # noqa: SIM102
-            if conflict(a.origin, a.target, b.origin, b.target):
-                return False
+        elif a.leaves < arrives and leaves < a.arrives and conflict(a.track, b.track):
+            return False
     return True
-
-
-@cache
-def conflict(p, q, r, s):
-    """Whether the segments p–q and r–s share a point that is not an end of both."""
-    if p == q or r == s:
-        return False
-    d, e, f = ((b[0] - a[0], b[1] - a[1]) for a, b in ((p, q), (r, s), (p, r)))
-    if turn := cross(d, e):
-        along_one, along_other = Fraction(cross(f, e), turn), Fraction(cross(f, d), turn)
-        meet = 0 <= along_one <= 1 and 0 <= along_other <= 1
-        return meet and not (along_one in (0, 1) and along_other in (0, 1))
-    # Points of one line sort along it.
-    return cross(f, d) == 0 and max(min(p, q), min(r, s)) < min(max(p, q), max(r, s))
-
-
-def cross(a, b):
-    return a[0] * b[1] - a[1] * b[0]

@@ -1,0 +1,36 @@
+"""Where round numbers meet a limit exactly, the planner proves only what brute force confirms.
+
+To run a seed again, or many more, see `sweep.py`.
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.properties.trials import KINDS, kind_of, run, trial_of
+
+SEEDS = range(3 * len(KINDS))
+
+
+@pytest.mark.parametrize("seed", SEEDS, ids=lambda seed: f"{kind_of(seed)}-{seed}")
+def test_no_proof_is_false(toolchain, seed):
+    trial = trial_of(seed)
+    print(trial)
+    _, faults = run(toolchain, trial)
+    assert faults == []
+
+
+def test_the_sweep_runs_one_seed_again():
+    seed = KINDS.index("payload")
+    done = subprocess.run(
+        [sys.executable, "-m", "tests.properties.sweep", "--seed", str(seed)],
+        cwd=Path(__file__).parents[2],
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert str(trial_of(seed)) in done.stdout
+    assert "1 of 1 missions" in done.stdout

@@ -1,0 +1,109 @@
+"""One seed gives one trial: a mission, its goals and the planner's settings."""
+
+import random
+import traceback
+from dataclasses import dataclass
+
+from tests.support import exact_missions
+from tests.support.judge import Fault, faults
+from tests.support.mission_writer import text_of
+from tests.support.missions import tiny_mission
+from uavdsl.mission import Goal, Mission
+from uavdsl.planner.planning import plan_on
+from uavdsl.planner.settings import Settings
+
+KINDS = [*exact_missions.KINDS, "tiny"]
+RANKINGS = [
+    "satisfaction",
+    "satisfaction-energy",
+    "satisfaction-distance",
+    "satisfaction-flight_time",
+    "satisfaction-makespan",
+    "satisfaction-sorties",
+    "satisfaction-uavs",
+    "satisfaction-uavs-makespan-energy",
+    "satisfaction-distance-energy",
+    "sorties-satisfaction-flight_time",
+    "energy-satisfaction",
+]
+"""Those that every formulation takes."""
+RESISTANCE_RANKINGS = [
+    "satisfaction-resistance",
+    "satisfaction-resistance-energy",
+    "satisfaction-energy-resistance",
+    "satisfaction-makespan-resistance",
+    "resistance-satisfaction-sorties",
+    "satisfaction-resistance-makespan",
+]
+SOLVER_WEIGHTS = {"gecode": 5, "chuffed": 3, "cp-sat": 2}
+"""The cheaper a call, the more often. Gecode is often installed, and then starts fastest."""
+PAPER_SHARE = 0.08
+"""Of the missions that it takes."""
+NO_PRESOLVE_SHARE = 0.06
+TIME_LIMIT = 10
+
+
+@dataclass(frozen=True)
+class Trial:
+    seed: int
+    kind: str
+    mission: Mission
+    settings: Settings
+
+    @property
+    def method(self):
+        return self.settings.formulation + ("" if self.settings.presolve else ", no presolve")
+
+    def __str__(self):
+        heading = f"# seed {self.seed}: {self.kind}, {self.settings.solver}, {self.method}"
+        return f"{heading}\n{text_of(self.mission)}"
+
+
+def goals_of(ranking):
+    return [Goal(name) for name in ranking.split("-")]
+
+
+def kind_of(seed):
+    return KINDS[seed % len(KINDS)]
+
+
+def trial_of(seed):
+    """Kinds come in turn, and rankings in turn for each kind."""
+    # Resistance is the dearest goal to plan for, so the others come twice as often.
+    rankings = RANKINGS + RESISTANCE_RANKINGS + RANKINGS
+    turn, place = divmod(seed, len(KINDS))
+    kind, goals = kind_of(seed), goals_of(rankings[(turn + 5 * place) % len(rankings)])
+    if kind == "tiny":
+        mission = tiny_mission(seed, goals)
+    else:
+        mission = exact_missions.exact_mission(kind, seed, goals)
+    return Trial(seed, kind, mission, settings_for(random.Random(f"settings {seed}"), mission))
+
+
+def settings_for(draw, mission):
+    [solver] = draw.choices(list(SOLVER_WEIGHTS), list(SOLVER_WEIGHTS.values()))
+    paper = draw.random() < PAPER_SHARE and not asks_for_resistance(mission)
+    return Settings(
+        solver=solver,
+        formulation="paper" if paper else "sorties",
+        presolve=paper or draw.random() >= NO_PRESOLVE_SHARE,
+        threads=1,
+        time_limit=TIME_LIMIT,
+    )
+
+
+def asks_for_resistance(mission):
+    return (
+        Goal.RESISTANCE in mission.goals
+        or mission.required_resistance is not None
+        or any(window.weather.uncertainty for window in mission.windows)
+    )
+
+
+def run(toolchain, trial):
+    """The plan's status, and its faults."""
+    try:
+        plan = plan_on(toolchain, trial.mission, trial.settings)
+    except Exception:
+        return "none", [Fault("crash", traceback.format_exc(limit=-4))]
+    return str(plan.status), faults(trial.mission, plan)
