@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.field_text import field, said
 from tests.support.mission_text import CLEAN, edited
-from uavdsl.cli.inputs import read_mission
+from uavdsl.cli.options import read_mission
 from uavdsl.language import analyse, parse
 from uavdsl.mission import CircleZone, GeoPosition, Node, Point
 

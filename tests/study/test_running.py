@@ -10,7 +10,7 @@ import uavdsl
 from tests.study.waiting import all_ended, runs_under, wait_for
 from tests.support.mission_text import CLEAN
 from uavdsl.planner.settings import Settings
-from uavdsl.study.design import Task
+from uavdsl.study.records import Task
 from uavdsl.study.running import supervisor
 
 

@@ -139,7 +139,6 @@ def generate(
     as_json: Annotated[bool, typer.Option("--json", help='Print {"text": the mission}.')] = False,
 ) -> None:
     """Print a random mission. Figures may carry a unit, as in a mission."""
-    from uavdsl.files import write_text
     from uavdsl.study import generator
 
     chosen = context.params | {"wind": ", ".join(wind) if wind else None}
@@ -147,12 +146,7 @@ def generate(
     recipe = generator.read_recipe(given, _flag)
     words = [word for name, value in given.items() for word in (_flag(name), _one_line(value))]
     text = f"# uavdsl generate {shlex.join(words)}\n{generator.generate(recipe)}"
-    if output:
-        write_text(output, text)
-    if as_json:
-        terminal.show_json({"text": text})
-    elif not output:
-        terminal.show_mission(text)
+    _give_mission(text, output, as_json)
 
 
 def _flag(name: str) -> str:
@@ -174,7 +168,7 @@ def import_(
     as_json: options.Json = False,
 ) -> None:
     """Print a capacitated VRPLIB instance as a mission."""
-    from uavdsl.files import check_writable, write_text
+    from uavdsl.files import check_writable
     from uavdsl.study.importing import mission_text, read_instance
 
     if output:
@@ -182,9 +176,15 @@ def import_(
     instance = read_instance(path)
     with blaming(str(path)):
         text = mission_text(instance, vehicles)
+    _give_mission(text, output, as_json, mission=instance.name)
+
+
+def _give_mission(text: str, output: Path | None, as_json: bool, **facts: str) -> None:
+    from uavdsl.files import write_text
+
     if output:
         write_text(output, text)
     if as_json:
-        terminal.show_json({"mission": instance.name, "text": text})
+        terminal.show_json(facts | {"text": text})
     elif not output:
         terminal.show_mission(text)

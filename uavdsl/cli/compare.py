@@ -1,23 +1,16 @@
 """`uavdsl compare`"""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from uavdsl.cli import options, terminal
-from uavdsl.cli.inputs import read_mission
-from uavdsl.cli.options import option, output_option
-from uavdsl.cli.solving import say_internal_errors
+from uavdsl.cli.options import option, output_option, read_mission
 from uavdsl.cli.terminal import ExitStatus
 from uavdsl.errors import InputError, blaming
-
-if TYPE_CHECKING:
-    from uavdsl.study.design import Study
-    from uavdsl.study.folder import Folder
-    from uavdsl.study.reporting.summary import Summary
 
 
 def compare(
@@ -63,7 +56,10 @@ def compare(
     quiet: options.Quiet = False,
 ) -> None:
     """Compare solvers and formulations, with every answer checked."""
-    from uavdsl.study.folder import REPORT, Folder
+    from uavdsl.cli.progress import study_progress
+    from uavdsl.study.conduct import conduct, report_again
+    from uavdsl.study.folder import INDEX, REPORT, Folder
+    from uavdsl.study.reading import read_study, study_of_missions
 
     choices = _checked(
         solvers=("--solver", solvers),
@@ -81,14 +77,29 @@ def compare(
     say: Callable[[str], None] = (lambda _: None) if quiet else terminal.say
     if len(sources) == 1 and sources[0].is_dir():
         folder = Folder(sources[0])
-        summary = _reopen(folder, say, has_options=bool(choices or output or scheduler or retry))
+        if not (folder.path / INDEX).exists():
+            missions = folder.path / "*.uav"
+            raise InputError(f"{folder.path} has no {INDEX}; for its missions, write {missions}")
+        if choices or output or scheduler or retry:
+            raise InputError(
+                "a study's folder is only reported on; to run, name the study or missions"
+            )
+        summary = report_again(folder, say)
     else:
-        study = _read(sources, choices, quiet)
-        name = sources[0].stem if _is_study_file(sources[0]) else "study"
+        load = partial(read_mission, quiet=quiet)
+        if not any(path.suffix.lower() == ".toml" for path in sources):
+            name, study = "study", study_of_missions(sources, choices, load)
+        elif len(sources) == 1:
+            name, study = sources[0].stem, read_study(sources[0], choices, load)
+        else:
+            raise InputError("a study file stands alone; list other missions under its `missions`")
         folder = Folder(output or Path("build", name))
-        summary = _conduct(study, folder, jobs or 1, scheduler, say, retry=retry, live=not quiet)
+        shown = partial(study_progress, say=say, live=not quiet)
+        summary = conduct(
+            study, folder, say, shown, jobs=jobs or 1, scheduler=scheduler, retry=retry
+        )
     if as_json:
-        say_internal_errors(flag for row in summary.rows for flag in row.flags)
+        terminal.say_internal_errors(flag for row in summary.rows for flag in row.flags)
         terminal.show_json(summary.to_dict())
     else:
         terminal.show(summary.view())
@@ -107,73 +118,3 @@ def _checked(**given: tuple[str, object]) -> dict[str, Any]:
             with blaming(flag):
                 choices[key] = READERS[key](value)
     return choices
-
-
-def _is_study_file(path: Path) -> bool:
-    return path.suffix.lower() == ".toml"
-
-
-def _read(sources: list[Path], choices: dict[str, Any], quiet: bool) -> "Study":
-    from functools import partial
-
-    from uavdsl.study.reading import read_study, study_of_missions
-
-    load = partial(read_mission, quiet=quiet)
-    if not any(map(_is_study_file, sources)):
-        return study_of_missions(sources, choices, load)
-    if len(sources) > 1:
-        raise InputError("a study file stands alone; list other missions under its `missions`")
-    return read_study(sources[0], choices, load)
-
-
-def _reopen(folder: "Folder", say: Callable[[str], None], *, has_options: bool) -> "Summary":
-    from uavdsl.study.folder import INDEX
-    from uavdsl.study.reporting.outputs import write_outputs
-    from uavdsl.study.reporting.summary import Summary
-
-    if not (folder.path / INDEX).exists():
-        missions = folder.path / "*.uav"
-        raise InputError(f"{folder.path} has no {INDEX}; for its missions, write {missions}")
-    if has_options:
-        raise InputError("a study's folder is only reported on; to run, name the study or missions")
-    name, entries = folder.index()
-    summary = Summary(name, entries, folder.results(entries, say))
-    write_outputs(folder, summary)
-    return summary
-
-
-def _conduct(
-    study: "Study",
-    folder: "Folder",
-    jobs: int,
-    scheduler: str | None,
-    say: Callable[[str], None],
-    *,
-    retry: bool,
-    live: bool,
-) -> "Summary":
-    from uavdsl.cli.progress import study_progress
-    from uavdsl.plans.figures import counted
-    from uavdsl.study.conduct import Conductor, StudyRunner
-    from uavdsl.study.running.cluster import connected
-    from uavdsl.study.running.supervisor import LocalRunner
-
-    conductor = Conductor(study, folder, say, retry=retry)
-    missing = conductor.missing
-    with ExitStack() as stack:
-        runner: StudyRunner = LocalRunner(jobs)
-        if missing:
-            if scheduler is not None:
-                runner = stack.enter_context(connected(scheduler, say))
-            runner.check(missing)
-        folder.begin(study)
-        say(f"{counted(len(missing), 'run')} to do, {len(study.tasks) - len(missing)} finished")
-        try:
-            with study_progress(len(missing), say, live=live) as on_result:
-                conductor.run(runner, on_result)
-        except KeyboardInterrupt:
-            say("interrupted; finished runs are saved, and the same command does the rest")
-            raise
-        finally:
-            summary = conductor.report()
-    return summary

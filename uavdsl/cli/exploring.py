@@ -11,9 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from uavdsl.cli import interrupts, options, terminal
-from uavdsl.cli.inputs import read_mission
-from uavdsl.cli.options import option, output_option
-from uavdsl.cli.solving import leave, say_internal_errors, with_settings
+from uavdsl.cli.options import option, output_option, read_mission, with_settings
 from uavdsl.errors import InputError, ToolchainError
 
 if TYPE_CHECKING:
@@ -39,7 +37,7 @@ def explain(
     """Find which single changes would serve the customers left out."""
     from uavdsl.analysis.explain import explaining
     from uavdsl.analysis.explain.findings import Explanation
-    from uavdsl.cli.inputs import read_mission
+    from uavdsl.cli.job import leave
     from uavdsl.cli.progress import ProgressDisplay
     from uavdsl.language.text import read_text
     from uavdsl.output.explanation_view import explanation_text
@@ -66,7 +64,7 @@ def explain(
             failure = early_end if isinstance(early_end, SearchError) else None
         interrupts.hold()
     if as_json:
-        say_internal_errors(explanation.notes)
+        terminal.say_internal_errors(explanation.notes)
         terminal.show_json(explanation.to_dict())
     else:
         terminal.show_text(explanation_text(explanation))
@@ -105,6 +103,7 @@ def tradeoff(
 ) -> None:
     """Weigh energy against resistance, for both strategies."""
     from uavdsl.analysis.tradeoff import Runner, Tradeoff
+    from uavdsl.cli.job import leave
     from uavdsl.cli.progress import ProgressDisplay
     from uavdsl.files import check_writable
     from uavdsl.planner.planning import open_toolchain
@@ -134,7 +133,7 @@ def tradeoff(
         except (ToolchainError, MemoryError) as error:
             failure = error
         interrupts.hold()
-    say_internal_errors(note for front in fronts for note in front.notes)
+    terminal.say_internal_errors(note for front in fronts for note in front.notes)
     found = any(front.points for front in fronts)
     try:
         if found:

@@ -4,12 +4,14 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import NoReturn, Self
+
+import typer
 
 from uavdsl.cli import interrupts, terminal
-from uavdsl.cli.inputs import read_mission
+from uavdsl.cli.options import read_mission
 from uavdsl.cli.progress import ProgressDisplay
-from uavdsl.cli.solving import leave, say_internal_errors
+from uavdsl.cli.terminal import ExitStatus
 from uavdsl.errors import InputError
 from uavdsl.files import check_writable
 from uavdsl.planner.planning import open_toolchain, plan_on, start_solver
@@ -135,9 +137,18 @@ class Job:
             if plan.notes and not (self._quiet and plan.found):
                 terminal.say("\n".join(plan.notes))
             else:
-                say_internal_errors(plan.notes)
+                terminal.say_internal_errors(plan.notes)
             terminal.show_json(plan.to_dict())
         else:
             from uavdsl.output.plan_view import plan_view
 
             terminal.show(plan_view(plan, self.mission))
+
+
+def leave(*, found: bool, failure: Exception | None) -> NoReturn:
+    """Ends a command that has printed and saved whatever its search found."""
+    if interrupts.received():
+        raise typer.Exit(ExitStatus.INTERRUPTED)
+    if failure:
+        raise failure
+    raise typer.Exit(ExitStatus.DONE if found else ExitStatus.NO_VALID_PLAN)

@@ -1,15 +1,24 @@
-"""The arguments and options that several commands share."""
+"""The arguments and options that several commands share, and how their values are read."""
 
+import functools
+import inspect
 import math
+from collections.abc import Callable, Container
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from uavdsl.errors import blaming
+from uavdsl.cli import terminal
+from uavdsl.errors import MissionError, blaming
+
+if TYPE_CHECKING:
+    from uavdsl.mission import Mission
+    from uavdsl.planner.settings import Settings
 
 SOLVER_NAMES = "auto, chuffed, gecode, cp-sat, highs, cbc, or the id of an installed solver"
+Command = Callable[..., None]
 
 
 def option(flag: str, metavar: str, meaning: str, **more: Any) -> Any:
@@ -69,3 +78,65 @@ def seconds(time_limit: str) -> float:
 
     with blaming("--time-limit"):
         return parse_duration(time_limit)
+
+
+class MissionFile(NamedTuple):
+    mission: "Mission"
+    inputs: tuple[Path, ...]
+    """The files that were read, which no output may replace."""
+
+
+def read_mission(path: Path, *, quiet: bool = False) -> MissionFile:
+    """Shows the warnings. Raises MissionError with the errors."""
+    from uavdsl.language import analyse_file
+
+    analysis = analyse_file(path)
+    if analysis.mission is None:
+        raise MissionError(analysis.errors if quiet else analysis.diagnostics)
+    if analysis.warnings and not quiet:
+        terminal.say("\n".join(map(str, analysis.warnings)))
+    return MissionFile(analysis.mission, (path, *analysis.inputs))
+
+
+def _settings(
+    *,
+    solver: Solver = "auto",
+    formulation: Formulation = "auto",
+    time_limit: TimeLimit = "60",
+    seed: Seed = 0,
+    threads: Threads = None,
+    minizinc: MiniZinc = None,
+    no_presolve: NoPresolve = False,
+) -> "Settings":
+    from uavdsl.planner.settings import Settings
+
+    return Settings(
+        solver=solver,
+        formulation=formulation,
+        time_limit=seconds(time_limit),
+        seed=seed,
+        threads=threads,
+        minizinc=minizinc,
+        presolve=not no_presolve,
+    )
+
+
+def with_settings(*, without: Container[str] = ()) -> Callable[[Command], Command]:
+    """Shows Typer the options above in place of a command's keyword-only `settings`."""
+    declared = inspect.signature(_settings).parameters
+    shared = {name: each for name, each in declared.items() if name not in without}
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            settings = _settings(**{name: given.pop(name) for name in shared})
+            command(settings=settings, **given)
+
+        shown: list[inspect.Parameter] = []
+        for name, own in inspect.signature(command).parameters.items():
+            shown += shared.values() if name == "settings" else [own]
+        vars(run)["__signature__"] = inspect.Signature(shown)
+        run.__annotations__ = {each.name: each.annotation for each in shown}
+        return run
+
+    return decorate

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from uavdsl.cli import options, terminal
-from uavdsl.cli.options import option, output_option
-from uavdsl.cli.solving import with_settings
+from uavdsl.cli.options import option, output_option, with_settings
 from uavdsl.errors import InputError
 
 if TYPE_CHECKING:

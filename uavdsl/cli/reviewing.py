@@ -2,16 +2,19 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from uavdsl.cli import options, terminal
-from uavdsl.cli.inputs import read_mission, read_plan
-from uavdsl.cli.options import option, output_option
+from uavdsl.cli.options import option, output_option, read_mission
 from uavdsl.cli.terminal import ExitStatus
-from uavdsl.errors import blaming
+from uavdsl.errors import InputError, blaming
 from uavdsl.output.export import Format
+
+if TYPE_CHECKING:
+    from uavdsl.mission import Mission
+    from uavdsl.plans import Plan
 
 
 def verify(
@@ -22,7 +25,7 @@ def verify(
     from uavdsl.plans.figures import counted
 
     mission = read_mission(mission_path).mission
-    plan = read_plan(plan_path, mission)
+    plan = _read_plan(plan_path, mission)
     breaches = verifier.verify(mission, plan)
     if as_json:
         terminal.show_json({"valid": not breaches, "breaches": list(map(asdict, breaches))})
@@ -59,7 +62,7 @@ def resistance(
     with blaming("--wind"):
         given = None if wind is None else parse_wind(wind)
     mission = read_mission(mission_path).mission
-    plan = read_plan(plan_path, mission)
+    plan = _read_plan(plan_path, mission)
     with blaming(str(plan_path)):
         flights_of(mission, plan)
     if breaches := verifier.verify(mission, plan):
@@ -97,7 +100,7 @@ def report(
 
     files = ReportFiles(output, figures, figure_formats)
     mission, inputs = read_mission(mission_path, quiet=quiet)
-    plan = read_plan(plan_path, mission)
+    plan = _read_plan(plan_path, mission)
     if output is None and figures is None:
         files.page = plan_path.with_suffix(".html")
     for path in files.prepare(mission_path, (*inputs, plan_path)):
@@ -141,7 +144,7 @@ def export(
     from uavdsl.output.export import writing
 
     mission, inputs = read_mission(mission_path, quiet=quiet)
-    plan = read_plan(plan_path, mission)
+    plan = _read_plan(plan_path, mission)
     breaches = verifier.verify(mission, plan)
     valid = plan.found and not breaches
     done = writing.Exported([], [], [])
@@ -164,3 +167,29 @@ def export(
             terminal.show_text(f"wrote {path}")
     if not valid:
         raise typer.Exit(ExitStatus.NO_VALID_PLAN)
+
+
+def _read_plan(path: Path, mission: "Mission") -> "Plan":
+    """A plan that bears another name, but fits, is let through: missions get renamed."""
+    from uavdsl.plans import load_plan
+
+    plan = load_plan(path)
+    if plan.mission in (None, mission.name):
+        return plan
+    fault = f"the plan is for another mission, {plan.mission!r}, not for {mission.name!r}"
+    if stranger := _unknown_name(plan, mission):
+        raise InputError(f"{path}: {fault}, which has no {stranger}")
+    terminal.say(f"{path}: warning: {fault}")
+    return plan
+
+
+def _unknown_name(plan: "Plan", mission: "Mission") -> str | None:
+    sorties = plan.sorties
+    for kind, used, defined in (
+        ("customer", [stop.node for s in sorties for stop in s.stops], mission.customers),
+        ("flying window", [sortie.window for sortie in sorties], mission.windows),
+        ("fleet", [sortie.fleet for sortie in sorties], mission.fleets),
+    ):
+        if unknown := set(used) - {item.name for item in defined}:
+            return f"{kind} {min(unknown)!r}"
+    return None

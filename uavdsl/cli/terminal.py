@@ -8,6 +8,7 @@ import json
 import os
 import re
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, TextIO
@@ -47,6 +48,15 @@ def say(message: str) -> None:
         text = re.sub(_EXCERPT, _coloured_excerpt, text)
     with suppress(OSError):
         _write(sys.stderr, text)
+
+
+def say_internal_errors(notes: Iterable[str]) -> None:
+    """Not even `--quiet` hides that uavdsl has contradicted itself."""
+    from uavdsl.plans import INTERNAL_ERROR
+
+    for note in dict.fromkeys(notes):
+        if note.startswith(INTERNAL_ERROR):
+            say(note)
 
 
 def show_text(text: str) -> None:

@@ -6,8 +6,7 @@ from lsprotocol import types
 
 from uavdsl.editor.document import Document
 from uavdsl.errors import Diagnostic
-from uavdsl.language.source import Located, Span
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import Located, Span, quoted
 from uavdsl.language.values import spelt_name
 
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}

@@ -93,19 +93,15 @@ def _content(note: Note, markdown: bool) -> types.MarkupContent:
     return types.MarkupContent(kind, "\n\n".join(filter(None, (note.prose, verbatim))))
 
 
-class Salvage(NamedTuple):
-    """What is certain about a mission while some of its statements are wrong or unfinished."""
+def _salvage(document: Document) -> tuple[tuple[Fleet, ...], Mission | None]:
+    """What is certain about a mission while some of its statements are wrong or unfinished.
 
-    fleets: tuple[Fleet, ...]
-    mission: Mission | None
-    """None without a base. It may have no fleets and no windows."""
-
-
-def _salvage(document: Document) -> Salvage:
-    """Leaves out every statement that has an error, so that no figure rests on a guess."""
+    Leaves out every statement that has an error, so that no figure rests on a guess. The mission
+    is None without a base, and may have no fleets and no windows.
+    """
     analysis = document.analysis
     if analysis.mission:
-        return Salvage(analysis.mission.fleets, analysis.mission)
+        return analysis.mission.fleets, analysis.mission
     faults = [document.span_of(e).start for e in analysis.errors if e.file == document.file]
     sound = [
         statement
@@ -119,9 +115,9 @@ def _salvage(document: Document) -> Salvage:
         for run_pass in PASSES:
             run_pass(draft)
     except StopReading:
-        return Salvage((), None)
+        return (), None
     if "strategy" not in draft.settings:
         # With no window there is no flight, and so the strategy bears on nothing.
         draft.settings["strategy"] = Strategy.CONSTANT_AIRSPEED
         draft.windows.clear()
-    return Salvage(tuple(draft.fleets), replace(draft, source=Source("", "")).finish())
+    return tuple(draft.fleets), replace(draft, source=Source("", "")).finish()

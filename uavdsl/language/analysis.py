@@ -13,8 +13,7 @@ from uavdsl.language.lints import LINTS
 from uavdsl.language.parser import parse_fragment, parse_statements
 from uavdsl.language.passes import PASSES
 from uavdsl.language.passes.windows import read_wind
-from uavdsl.language.source import Located, Source, Span, StopReading
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import Located, Source, Span, StopReading, quoted
 from uavdsl.language.syntax import Syntax, Token
 from uavdsl.language.text import read_text
 from uavdsl.language.values import read_quantity

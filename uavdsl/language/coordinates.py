@@ -4,8 +4,7 @@ import math
 import re
 from typing import Literal
 
-from uavdsl.language.source import Fault
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import Fault, quoted
 from uavdsl.mission import GeoPosition
 
 Axis = Literal["latitude", "longitude"]

@@ -9,8 +9,7 @@ from typing import Any
 
 from uavdsl.geo import Projection
 from uavdsl.language.clock import Clock
-from uavdsl.language.source import Located, Source
-from uavdsl.language.spelling import closest, listed, quoted
+from uavdsl.language.source import Located, Source, closest, listed, quoted
 from uavdsl.language.syntax import Phrase, Statement, Syntax, Token
 from uavdsl.language.values import in_quotes, read_name, read_quantity
 from uavdsl.language.vocabulary import STATEMENTS, Field

@@ -9,8 +9,7 @@ from typing import Any, cast
 import lark
 
 from uavdsl.language.limits import MAX_TOKENS
-from uavdsl.language.source import Source
-from uavdsl.language.spelling import closest
+from uavdsl.language.source import Source, closest
 from uavdsl.language.syntax import Phrase, Token, folded
 from uavdsl.language.vocabulary import COMPOUND_WORDS, STATEMENTS
 from uavdsl.resources import GRAMMAR_DIR

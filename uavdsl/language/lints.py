@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 
 from uavdsl.language.draft import Draft
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import quoted
 from uavdsl.mission import CircleZone, Goal, Mission, Node, PolygonZone, Strategy
 
 _FAR_METRES = 100_000

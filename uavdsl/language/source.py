@@ -1,20 +1,21 @@
-"""A text being read, and the diagnostics found in it."""
+"""A text being read, the diagnostics found in it, and the wording and suggestions they share."""
 
 import re
 from array import array
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Literal, NamedTuple, NoReturn, Protocol
 
 from uavdsl.errors import Diagnostic
-from uavdsl.language.limits import MAX_ERRORS, MAX_WARNINGS
-from uavdsl.language.spelling import closest, listed, quoted
+from uavdsl.language.limits import MAX_ERRORS, MAX_NAME_LENGTH, MAX_WARNINGS
 
 LINE_END = re.compile(r"\r\n?|\n")
 _LONGEST_LIST = 16
+_LONGEST_QUOTE = 60
 
 
 class Located(Protocol):
@@ -163,3 +164,26 @@ class Source:
                 replacement=replacement if place.end <= end else None,
             )
         )
+
+
+def closest(word: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:
+    """The choice that `word` most likely stands for, whatever its letter case."""
+    if len(word) > MAX_NAME_LENGTH:
+        return None
+    by_folded = {choice.casefold(): choice for choice in choices}
+    folded = word.casefold()
+    if matches := get_close_matches(folded, by_folded, n=1, cutoff=cutoff):
+        return by_folded[matches[0]]
+    # `drag` for `drag_coefficient`, `mass` for `empty_mass`.
+    wholes = [choice for key, choice in by_folded.items() if folded in key.split("_")]
+    return wholes[0] if len(wholes) == 1 else None
+
+
+def quoted(text: str) -> str:
+    """A user's text, set off and cut to a length that suits a message."""
+    return f"`{text}`" if len(text) <= _LONGEST_QUOTE else f"`{text[:_LONGEST_QUOTE]}…`"
+
+
+def listed(items: Iterable[str], conjunction: str = "or") -> str:
+    *others, last = items
+    return f"{', '.join(others)} {conjunction} {last}" if others else last

@@ -5,8 +5,7 @@ import unicodedata
 
 from uavdsl.language.grammar import END_OF_INPUT, Scanner, load_grammar
 from uavdsl.language.limits import MAX_NAME_LENGTH
-from uavdsl.language.source import Source, Span
-from uavdsl.language.spelling import listed, quoted
+from uavdsl.language.source import Source, Span, listed, quoted
 from uavdsl.language.syntax import Statement, Token
 from uavdsl.language.units import LENGTH
 from uavdsl.language.vocabulary import CUSTOMER_CLAUSES, SPELLINGS, STATEMENTS

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from uavdsl.errors import Diagnostic, MissionError
 from uavdsl.language.limits import MAX_FILE_BYTES
-from uavdsl.language.spelling import closest
+from uavdsl.language.source import closest
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (

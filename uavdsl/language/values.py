@@ -7,8 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from uavdsl.language.limits import MAX_NAME_LENGTH
-from uavdsl.language.source import Fault, Located, Source
-from uavdsl.language.spelling import closest, listed, quoted
+from uavdsl.language.source import Fault, Located, Source, closest, listed, quoted
 from uavdsl.language.syntax import SOFT_HYPHEN, Phrase, Token
 from uavdsl.language.units import DIMENSIONS, ENERGY, PERCENTAGE, PLAIN, Dimension, Unit
 from uavdsl.language.vocabulary import Measure

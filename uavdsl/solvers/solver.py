@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from uavdsl.errors import ToolchainError
+from uavdsl.resources import MZN_DIR
 from uavdsl.solvers.catalog import Offer
-from uavdsl.solvers.source import without_output_items
+from uavdsl.solvers.source import output_names, without_output_items
 from uavdsl.solvers.types import Outcome, Program, Solution, Verdict
 from uavdsl.solvers.worker import Child, Message, Worker
 
@@ -21,6 +22,7 @@ Pipeline = Callable[[Sequence[Child], list[str]], Iterator[Message]]
 
 _GRACE_SECONDS = 0.25
 _LONGEST_SECONDS = 2e6  # MiniZinc counts milliseconds in 32 bits.
+_LIBRARY = (MZN_DIR / "cpsat").absolute()
 
 
 class RunState:
@@ -91,6 +93,40 @@ class RunState:
 
 def run_directly(children: Sequence[Child], args: list[str]) -> Iterator[Message]:
     return children[0].run({"args": args})
+
+
+def run_through_bridge(children: Sequence[Child], args: list[str]) -> Iterator[Message]:
+    """Makes CP-SAT look like any other MiniZinc solver: flatten, then hand over to the bridge.
+
+    `args` is a MiniZinc command line that ends with a model and its data.
+    """
+    minizinc, bridge = children
+
+    def option(flag: str) -> int:
+        return int(args[args.index(flag) + 1])
+
+    deadline = time.monotonic() + option("--time-limit") / 1000
+    model, data = map(Path, args[-2:])
+    outputs, flat = model.with_name("outputs.mzn"), model.with_name("flat.json")
+    outputs.write_text(_output_constraints(model.read_text(encoding="utf-8")), encoding="utf-8")
+    flatten = ["--solver", _LIBRARY / "cpsat.msc", "-I", _LIBRARY, "--statistics", "--compile"]
+    flatten += ["--no-output-ozn", "--fzn", flat, model, outputs, data]
+    yield from minizinc.run({"args": list(map(str, flatten))})
+    bridge.wait_until_ready()
+    yield from bridge.run(
+        {
+            "path": str(flat),
+            "seconds": deadline - time.monotonic(),
+            "seed": option("--random-seed"),
+            "threads": option("--parallel"),
+            "free_search": "--free-search" in args,
+        }
+    )
+
+
+def _output_constraints(model: str) -> str:
+    calls = (f'constraint cpsat_output("{name}", {name});\n' for name in output_names(model))
+    return 'include "cpsat_output.mzn";\n' + "".join(calls)
 
 
 class Solver:

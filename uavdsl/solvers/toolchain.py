@@ -15,7 +15,7 @@ from typing import Self
 from uavdsl.errors import InputError, ToolchainError
 from uavdsl.solvers import catalog, commands
 from uavdsl.solvers.catalog import Offer
-from uavdsl.solvers.solver import Pipeline, Solver, run_directly
+from uavdsl.solvers.solver import Pipeline, Solver, run_directly, run_through_bridge
 from uavdsl.solvers.types import SolverInfo
 from uavdsl.solvers.worker import Worker
 
@@ -67,8 +67,6 @@ class Toolchain:
         else:
             workers = [self._worker("the embedded MiniZinc", commands.embedded_command())]
             if offer.id == catalog.CP_SAT:
-                from uavdsl.solvers.cpsat.pipeline import run_through_bridge
-
                 workers.append(self._worker("CP-SAT", commands.cpsat_command()))
                 pipeline = run_through_bridge
         return Solver(offer, workers, pipeline, self._scratch, self._turn, owner=self)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from uavdsl.language.spelling import listed
+from uavdsl.language.source import listed
 from uavdsl.mission import Goal, Mission
 from uavdsl.plans import INTERNAL_ERROR, GoalResult, Status
 from uavdsl.plans.figures import apart

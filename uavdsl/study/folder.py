@@ -9,8 +9,7 @@ from typing import Any
 from uavdsl.errors import InputError, blaming
 from uavdsl.files import check_writable, make_folder, write_text
 from uavdsl.study import values
-from uavdsl.study.design import Study
-from uavdsl.study.records import Entry, Result, build
+from uavdsl.study.records import Entry, Result, Study, build
 
 FORMAT = "uavdsl-study/1"
 INDEX = "study.json"

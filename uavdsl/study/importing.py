@@ -23,6 +23,7 @@ from uavdsl.language.text import read_text
 from uavdsl.mission import STANDARD_AIR_DENSITY
 from uavdsl.plans.figures import literal
 from uavdsl.study.generator.recipe import KINDS
+from uavdsl.study.generator.writing import fleet_lines
 
 _HEADING = re.compile(r"([A-Za-z]\w*)\s*:\s*(.*)|(\w+_SECTION|EOF)", re.IGNORECASE)
 _EUCLIDEAN = ("EUC_2D", "EXACT_2D", "FLOOR_2D", "CEIL_2D")
@@ -232,6 +233,7 @@ def mission_text(instance: VrplibInstance, vehicles: int | None = None) -> str:
     unit, metres = _length_unit(instance)
     token, payload = _token_demand(instance)
     limit = vehicles or instance.vehicles
+    fleet = replace(_AIRFRAME, count=limit or _enough_vehicles(instance), payload=payload)
     seconds = math.ceil(_longest_route(instance, metres))
     watts = float(power(_AIRFRAME, STANDARD_AIR_DENSITY, _AIRFRAME.speed, payload))
     remarks = [
@@ -257,16 +259,7 @@ def mission_text(instance: VrplibInstance, vehicles: int | None = None) -> str:
             for site in instance.customers
         ),
         "",
-        f"fleet {_AIRFRAME.name} {{",
-        f"  count {limit or _enough_vehicles(instance)}",
-        f"  payload {literal(payload)} kg",
-        f"  battery {math.floor(watts * seconds / 1e6) + 1} MJ",
-        f"  empty_mass {_AIRFRAME.empty_mass} kg",
-        f"  drag_coefficient {_AIRFRAME.drag_coefficient}",
-        f"  frontal_area {_AIRFRAME.frontal_area} m2",
-        f"  width {_AIRFRAME.width} m",
-        f"  speed {_AIRFRAME.speed} m/s",
-        "}",
+        *fleet_lines(fleet, f"{math.floor(watts * seconds / 1e6) + 1} MJ", literal),
         "",
         f"weather day from 0 s to {seconds // 3600 + 1} h {{ wind calm }}",
         "",

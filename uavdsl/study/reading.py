@@ -20,10 +20,9 @@ from uavdsl.mission import Mission, Strategy
 from uavdsl.planner.settings import DEFAULT_TIME_LIMIT, FORMULATIONS, Settings
 from uavdsl.solvers.catalog import embedded_offers
 from uavdsl.study import values
-from uavdsl.study.design import Case, Study, Task, entry_for
 from uavdsl.study.generator import generate, read_recipe
 from uavdsl.study.generator.recipe import MAX_SEED
-from uavdsl.study.records import Entry
+from uavdsl.study.records import Case, Entry, Study, Task, entry_for
 
 _MEMORY = Dimension(
     "memory",
@@ -131,26 +130,24 @@ class Cases:
         ]
         return [self._register(variant) for variant in variants or [case]]
 
-    def from_sweep(
-        self, table: Mapping[str, Any], strategies: Sequence[str], prefix: str
-    ) -> Iterator[Case]:
-        """A mission for each combination of the lists in the table. `prefix` is for errors."""
+    def from_sweep(self, table: Mapping[str, Any], strategies: Sequence[str]) -> Iterator[Case]:
+        """A mission for each combination of the lists in the table."""
         axes = {key: item if isinstance(item, list) else [item] for key, item in table.items()}
         for key, axis in axes.items():
             if key in READERS:
-                raise InputError(f"{prefix}{key}: unknown key; it belongs above this table")
+                raise InputError(f"generate.{key}: unknown key; it belongs above this table")
             if not axis:
-                raise InputError(f"{prefix}{key}: the list is empty")
+                raise InputError(f"generate.{key}: the list is empty")
             for value in axis:
                 if key != "split":  # Whose limit depends on the payload.
-                    read_recipe({key: value}, lambda name: prefix + name)
+                    read_recipe({key: value}, "generate.{}".format)
         if strategies:
             axes["strategy"] = list(strategies)
         if (count := math.prod(map(len, axes.values()))) > MAX_RUNS:
-            raise InputError(f"{prefix[:-1]}: {count:,} missions; the limit is {MAX_RUNS:,}")
+            raise InputError(f"generate: {count:,} missions; the limit is {MAX_RUNS:,}")
         for combination in product(*axes.values()):
             given = dict(zip(axes, combination, strict=True))
-            recipe = read_recipe(given, lambda name: prefix + name)
+            recipe = read_recipe(given, "generate.{}".format)
             swept = [key for key in axes if len(axes[key]) > 1 and key != "customers"]
             words = [f"{recipe.kind}{recipe.customers}", *(_word(key, given[key]) for key in swept)]
             name, text = "-".join(words)[:_LONGEST_NAME], generate(recipe)
@@ -173,9 +170,8 @@ def _word(key: str, value: object) -> str:
 
 def study_of_missions(paths: Sequence[Path], options: Mapping[str, Any], load: Loader) -> Study:
     """`options` holds checked values, by the keys of a study file."""
-    builder, choices = _Builder(load), Choices(**options)
-    cases = [case for path in paths for case in builder.cases.from_file(path, choices.strategies)]
-    builder.add("", cases, choices)
+    builder = _Builder(load)
+    builder.add_part({"missions": paths, **options})
     return builder.study("Solver comparison")
 
 
@@ -236,11 +232,13 @@ class _Builder:
 
     def add_part(self, part: Mapping[str, Any]) -> None:
         choices = Choices(**{key: part[key] for key in READERS if key in part})
-        if not (cases := list(self._cases_of(part, choices.strategies))):
+        name, cases = part.get("name", ""), []
+        for path in part.get("missions", ()):
+            cases += self.cases.from_file(path, choices.strategies)
+        for table in part.get("generate", ()):
+            cases += self.cases.from_sweep(table, choices.strategies)
+        if not cases:
             raise InputError("no missions: give `missions` or a `generate` table")
-        self.add(part.get("name", ""), cases, choices)
-
-    def add(self, part: str, cases: Sequence[Case], choices: Choices) -> None:
         minizinc = choices.minizinc or os.environ.get("UAVDSL_MINIZINC")
         axes = (choices.seeds, choices.formulations, choices.presolve, choices.solvers)
         for case, (seed, formulation, presolve, solver) in product(cases, product(*axes)):
@@ -254,8 +252,8 @@ class _Builder:
                 presolve=presolve,
             )
             task = Task(case.mission, settings, choices.memory_limit)
-            entry = entry_for(part, case, task)
-            self._entries[part, case.name, entry.run] = entry
+            entry = entry_for(name, case, task)
+            self._entries[name, case.name, entry.run] = entry
             self._tasks[entry.run] = task
             if len(self._entries) > MAX_RUNS:
                 raise InputError(f"the study has more than {MAX_RUNS:,} runs; split it")
@@ -263,9 +261,3 @@ class _Builder:
     def study(self, name: str) -> Study:
         entries = list(self._entries.values())
         return Study(name, entries, self._tasks, self.cases.generated, self.cases.inputs)
-
-    def _cases_of(self, part: Mapping[str, Any], strategies: Sequence[str]) -> Iterator[Case]:
-        for path in part.get("missions", ()):
-            yield from self.cases.from_file(path, strategies)
-        for table in part.get("generate", ()):
-            yield from self.cases.from_sweep(table, strategies, "generate.")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from uavdsl.errors import InputError, blaming
-from uavdsl.language.spelling import closest, listed, quoted
+from uavdsl.language.source import closest, listed, quoted
 from uavdsl.language.units import Dimension
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*?)\s*")

@@ -11,8 +11,7 @@ from uavdsl.language.clock import parse_stamp
 from uavdsl.language.files.headings import ColumnRole, Headings, squashed
 from uavdsl.language.files.named import as_number, dig, is_json, parse_json
 from uavdsl.language.files.table import FileTable, Row, json_row, json_text, read_csv
-from uavdsl.language.source import Fault, Source
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import Fault, Source, quoted
 from uavdsl.mission import GeoPosition
 
 FORECAST_HEADINGS = Headings(

@@ -12,8 +12,7 @@ from uavdsl.language.clock import Clock, Stamp, occurrences, parse_stamp
 from uavdsl.language.files.forecast_formats import FORECAST_HEADINGS, Forecast
 from uavdsl.language.files.headings import squashed
 from uavdsl.language.files.table import MOST_LISTED, FileColumn, Row
-from uavdsl.language.source import WHOLE_FILE, Fault, Source
-from uavdsl.language.spelling import listed, quoted
+from uavdsl.language.source import WHOLE_FILE, Fault, Source, listed, quoted
 from uavdsl.language.units import ANGLE, compass_bearing
 from uavdsl.language.vocabulary import (
     AIR_DENSITY,

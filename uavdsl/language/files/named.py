@@ -5,17 +5,17 @@ import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from uavdsl.errors import Diagnostic, MissionError
 from uavdsl.language.draft import Draft
 from uavdsl.language.files.table import json_text
 from uavdsl.language.limits import MAX_FILE_BYTES
-from uavdsl.language.source import WHOLE_FILE, Fault, Source, Span, StopReading
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import WHOLE_FILE, Fault, Source, Span, StopReading, quoted
 from uavdsl.language.syntax import Token
 from uavdsl.language.text import is_unicode, read_text
 
+_T = TypeVar("_T")
 _JSON_START = re.compile(r"\s*(?:\{|\[\s*[\[{\]])")
 _MARKUP_START = re.compile(r"\s*<[?!a-zA-Z]")
 _DEGREES = re.compile(r"(?:CRS:?84h?|\b4326|\b4979|\b4258|\b4269)$", re.IGNORECASE)
@@ -25,12 +25,12 @@ _DEGREES = re.compile(r"(?:CRS:?84h?|\b4326|\b4979|\b4258|\b4269)$", re.IGNORECA
 def read_named(
     draft: Draft,
     token: Token,
-    read: Callable[[Source], None],
+    read: Callable[[Source], _T],
     *,
     encoding: str | None = None,
     most_bytes: int = MAX_FILE_BYTES,
-) -> bool:
-    """Gives `read` the file whose path is `token`. Returns whether the file had no errors."""
+) -> _T | None:
+    """What `read` makes of the file whose path is `token`, or None if the file has errors."""
     written = token.text[1:-1].strip()
     path = _locate(draft.folder or Path(), written)
     try:
@@ -38,17 +38,18 @@ def read_named(
     except MissionError as error:
         (cause,) = error.diagnostics
         draft.source.error(token, f"{quoted(written)} cannot be used: {cause.message}", cause.hint)
-        return False
+        return None
     draft.inputs.append(path)
     file = Source(text.lstrip("\ufeff").rstrip("\x1a"), str(path))
     with suppress(StopReading), file.reporting(WHOLE_FILE):
         if _MARKUP_START.match(file.text):
             raise Fault("this is XML, KML or a web page", "save the data as CSV or JSON")
-        read(file)
+        content = read(file)
     draft.source.diagnostics += file.diagnostics
     if errors := [found for found in file.diagnostics if found.severity == "error"]:
         draft.source.error(token, _summary(written, errors))
-    return not errors
+        return None
+    return content
 
 
 def warn_of_code_page(draft: Draft, token: Token, names: Iterable[str], hint: str) -> None:

@@ -10,8 +10,7 @@ from uavdsl.language.files.headings import ColumnRole, Headings, squashed
 from uavdsl.language.files.named import GeoJsonFeature, dig, is_json, read_features
 from uavdsl.language.files.table import MOST_LISTED, FileColumn, FileTable, Row, json_row, read_csv
 from uavdsl.language.limits import MAX_CELLS
-from uavdsl.language.source import Fault, Source
-from uavdsl.language.spelling import closest, listed, quoted
+from uavdsl.language.source import Fault, Source, closest, listed, quoted
 
 ORDER_HEADINGS = Headings(
     {

@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 
 from uavdsl.language.clock import Clock, parse_stamp
 from uavdsl.language.limits import MAX_CELLS
-from uavdsl.language.source import WHOLE_FILE, Fault, Source
-from uavdsl.language.spelling import listed, quoted
+from uavdsl.language.source import WHOLE_FILE, Fault, Source, listed, quoted
 from uavdsl.language.units import PLAIN, Unit, find_unit
 from uavdsl.language.values import range_fault
 from uavdsl.language.vocabulary import TIME, Measure

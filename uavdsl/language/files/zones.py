@@ -16,8 +16,7 @@ from uavdsl.language.files.headings import ColumnRole, Headings
 from uavdsl.language.files.named import GeoJsonFeature, as_number, dig, read_features
 from uavdsl.language.files.table import FileColumn, FileTable, json_row, json_text
 from uavdsl.language.limits import MAX_NAME_LENGTH
-from uavdsl.language.source import WHOLE_FILE, Fault, Source
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import WHOLE_FILE, Fault, Source, quoted
 from uavdsl.language.values import printable_name
 from uavdsl.language.vocabulary import RADIUS
 from uavdsl.mission import CircleZone, Point, PolygonZone

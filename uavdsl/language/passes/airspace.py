@@ -1,16 +1,13 @@
 """Reads the no-fly zones and the corridors."""
 
 import math
-from functools import partial
 from itertools import pairwise
 
-from uavdsl.geo import Projection
 from uavdsl.language.draft import Draft
 from uavdsl.language.files.named import read_named, warn_of_code_page
 from uavdsl.language.limits import MAX_FILES, MAX_ZONE_FILE_BYTES
 from uavdsl.language.passes.places import read_position
-from uavdsl.language.source import Source
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import Source, quoted
 from uavdsl.language.syntax import Phrase, Statement
 from uavdsl.language.values import read_name, read_quantity
 from uavdsl.language.vocabulary import MARGIN, RADIUS
@@ -27,7 +24,7 @@ def read_airspace(draft: Draft) -> None:
         if statement.phrase and statement.phrase.kind == "no_fly_file":
             if (files := files + 1) > MAX_FILES:
                 draft.source.refuse(statement, f"this is over the limit of {MAX_FILES} zone files")
-            _read_zone_file(draft, statement.phrase, zones)
+            zones += _read_zone_file(draft, statement.phrase)
         elif circle := _read_circle(draft, statement):
             zones.append(circle)
     corridors = _read_corridors(draft)
@@ -54,32 +51,26 @@ def _read_margin(draft: Draft, phrase: Phrase) -> float | None:
     return 0.0
 
 
-def _read_zone_file(draft: Draft, phrase: Phrase, zones: list[CircleZone | PolygonZone]) -> None:
+def _read_zone_file(draft: Draft, phrase: Phrase) -> list[CircleZone | PolygonZone]:
     path = phrase["path"].head
     margin = _read_margin(draft, phrase)
-    if draft.projection and margin is not None:
+    if (projection := draft.projection) and margin is not None:
         places = [*draft.customers, *draft.waypoints]
         farthest = max((math.hypot(*place.position) for place in places), default=0) / 1000
         reach = 2 * farthest + _DETOUR_METRES
-        read = partial(_add_zones, zones, draft.projection, reach, margin)
-        known = len(zones)
-        if read_named(draft, path, read, most_bytes=MAX_ZONE_FILE_BYTES):
-            warn_of_code_page(draft, path, (z.name for z in zones[known:]), "save it as UTF-8")
+
+        def read(file: Source) -> list[CircleZone | PolygonZone]:
+            from uavdsl.language.files.zones import read_zones
+
+            return read_zones(file, projection, reach, margin)
+
+        if zones := read_named(draft, path, read, most_bytes=MAX_ZONE_FILE_BYTES):
+            warn_of_code_page(draft, path, (zone.name for zone in zones), "save it as UTF-8")
+            return zones
     elif draft.base and not draft.projection:
         message = "GeoJSON holds positions on the globe, and this mission is planar"
         draft.source.error(path, message, "give every place a latitude and a longitude")
-
-
-def _add_zones(
-    zones: list[CircleZone | PolygonZone],
-    projection: Projection,
-    reach: float,
-    margin: float,
-    file: Source,
-) -> None:
-    from uavdsl.language.files.zones import read_zones
-
-    zones += read_zones(file, projection, reach, margin)
+    return []
 
 
 def _read_corridors(draft: Draft) -> tuple[tuple[Point, Point], ...]:

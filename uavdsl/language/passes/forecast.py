@@ -41,22 +41,19 @@ def read_spells(draft: Draft, statement: Statement) -> list[Spell]:
             hint = f"for example: {FORECAST_FIELDS[word].example}"
             draft.source.error(entry, f"`{word}` takes no number here", hint)
     values = {word: float(v) for word, v in draft.quantities(entries, FORECAST_FIELDS).items()}
-    spells: list[Spell] = []
     if phrase := statement.phrase:
         duration = read_quantity(draft.source, phrase["duration"], "the time after `for`", PERIOD)
         if duration and draft.clock:
             gusts, least = "gusts" in entries, values.get("uncertainty", 0.0)
             request = _Request(float(duration), values.get("height"), gusts, least)
-            read = partial(_read_file, draft, draft.clock, request, spells)
-            if read_named(draft, phrase["path"].head, read):
+            read = partial(_read_file, draft, draft.clock, request)
+            if spells := read_named(draft, phrase["path"].head, read):
                 return spells
     draft.has_all_names = False
     return []
 
 
-def _read_file(
-    draft: Draft, clock: Clock, request: _Request, spells: list[Spell], file: Source
-) -> None:
+def _read_file(draft: Draft, clock: Clock, request: _Request, file: Source) -> list[Spell]:
     forecast = read_forecast(file)
     columns = find_columns(forecast)
     reader = WeatherReader(forecast, columns, request.height, request.gusts)
@@ -65,6 +62,7 @@ def _read_file(
     if len(steps) > MAX_WINDOWS:
         message = f"this makes {len(steps):,} weather windows, over the limit of {MAX_WINDOWS:,}"
         raise Fault(message, "shorten the time after `for`")
+    spells = []
     for step in steps:
         with file.reporting(step.row, f"at {timeline.clock.show(step.start)}"):
             weather = reader.weather(step)
@@ -74,6 +72,7 @@ def _read_file(
         message = "the file ends before the gusts of the last step, so those before it are used"
         file.warn(WHOLE_FILE, message, "download one more hour")
     _warn_of_doubts(draft, file, forecast, columns, request)
+    return spells
 
 
 def _warn_of_doubts(

@@ -15,8 +15,7 @@ from uavdsl.language.files.named import read_named, warn_of_code_page
 from uavdsl.language.files.order_table import ORDER_HEADINGS, ColumnChoice, read_order_table
 from uavdsl.language.files.table import FileColumn, Row
 from uavdsl.language.limits import MAX_CUSTOMERS
-from uavdsl.language.source import WHOLE_FILE, Fault, Located, Source, Span
-from uavdsl.language.spelling import listed, quoted
+from uavdsl.language.source import WHOLE_FILE, Fault, Located, Source, Span, listed, quoted
 from uavdsl.language.syntax import Phrase, Token
 from uavdsl.language.values import checked_name, spelt_name
 from uavdsl.language.vocabulary import COORDINATE, MASS_OR_ZERO, ORDER_COLUMNS, PRIORITY, TIME
@@ -45,12 +44,10 @@ def read_orders(draft: Draft) -> None:
             draft.has_all_names = False
             continue
         path = statement.phrase["path"].head
-        known = len(draft.customers)
         read = partial(_read_file, draft, draft.base, draft.clock, path, choices, origins)
-        if not read_named(draft, path, read, encoding=encoding):
+        if (names := read_named(draft, path, read, encoding=encoding)) is None:
             draft.has_all_names = False
         elif not encoding:
-            names = (customer.name for customer in draft.customers[known:])
             hint = "save it as UTF-8, or name its code page: { encoding windows-1252 }"
             warn_of_code_page(draft, path, names, hint)
 
@@ -84,8 +81,9 @@ def _read_file(
     choices: dict[str, ColumnChoice],
     origins: dict[str, str],
     file: Source,
-) -> None:
-    """`origins` tells where each name from a file was first seen."""
+) -> list[str]:
+    """Adds the customers, and gives their names. `origins` tells where each was first seen."""
+    known = len(draft.customers)
     table, columns = read_order_table(file, choices, draft.projection is not None)
     reader = OrderReader(columns, base, draft.projection, clock)
     if not table.rows:
@@ -108,6 +106,7 @@ def _read_file(
             # Not the token itself, which an editor would take for the name and rename.
             draft.names["place"][customer.name] = Span(path.start, path.end)
             draft.customers.append(customer)
+    return [customer.name for customer in draft.customers[known:]]
 
 
 def _refuse_crowd(file: Source, place: Located) -> None:

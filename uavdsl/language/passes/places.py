@@ -8,8 +8,7 @@ import math
 from uavdsl.language.coordinates import is_axis, likely_slip, on_globe, parse_degrees
 from uavdsl.language.draft import Draft
 from uavdsl.language.passes.times import read_span
-from uavdsl.language.source import Fault, Source
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import Fault, Source, quoted
 from uavdsl.language.syntax import Phrase, Statement, Token
 from uavdsl.language.units import ANGLE
 from uavdsl.language.values import read_name, read_quantity

@@ -3,8 +3,7 @@
 import math
 
 from uavdsl.language.draft import Draft
-from uavdsl.language.source import Span
-from uavdsl.language.spelling import listed
+from uavdsl.language.source import Span, listed
 from uavdsl.language.syntax import Phrase, Token
 from uavdsl.language.values import read_name, read_option, read_quantity
 from uavdsl.language.vocabulary import FLEET_FIELDS, GOALS, MASS, REQUIREMENTS, STATEMENTS, TIME

@@ -4,8 +4,7 @@ from fractions import Fraction
 
 from uavdsl.language.clock import Clock, Stamp, occurrences, parse_stamp, parse_zone
 from uavdsl.language.draft import Draft
-from uavdsl.language.source import Fault
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import Fault, quoted
 from uavdsl.language.syntax import Phrase
 from uavdsl.language.values import check_range, read_quantity, spelt_name
 from uavdsl.language.vocabulary import TIME

@@ -11,8 +11,7 @@ from uavdsl.language.draft import Draft
 from uavdsl.language.limits import MAX_WINDOWS
 from uavdsl.language.passes.forecast import read_spells
 from uavdsl.language.passes.times import read_span
-from uavdsl.language.source import Located, Source, Span
-from uavdsl.language.spelling import quoted
+from uavdsl.language.source import Located, Source, Span, quoted
 from uavdsl.language.syntax import Phrase, Statement
 from uavdsl.language.units import COMPASS_POINTS, compass_bearing
 from uavdsl.language.values import read_name, read_quantity

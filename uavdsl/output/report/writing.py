@@ -62,8 +62,7 @@ class ReportFiles:
     def write(self, mission: Mission, plan: Plan) -> Written:
         from uavdsl.output.charts.style import save_figure
         from uavdsl.output.report.briefing import Briefing
-        from uavdsl.output.report.figures import Charts
-        from uavdsl.output.report.page import report_page
+        from uavdsl.output.report.page import Charts, report_page
 
         briefing = Briefing(mission, plan)
         if self.page:

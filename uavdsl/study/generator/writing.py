@@ -1,6 +1,6 @@
 """A recipe's mission as text, laid out as a person would write it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from uavdsl.mission import Fleet, Wind
@@ -18,7 +18,7 @@ def generate(recipe: Recipe) -> str:
     paragraphs = (
         [f'mission "{counted(recipe.customers, "customer")}, seed {recipe.seed}"'],
         _places(sites),
-        _fleet(sizes.fleet),
+        fleet_lines(sizes.fleet, f"{_figure(sizes.fleet.battery / 1000)} kJ", _figure),
         _windows(sizes, winds),
         _rules(recipe),
         [f"{'maximize' if goal.maximized else 'minimize'} {goal}" for goal in recipe.goals],
@@ -38,18 +38,19 @@ def _places(sites: Sequence[Site]) -> Iterator[str]:
         )
 
 
-def _fleet(fleet: Fleet) -> Iterator[str]:
+def fleet_lines(fleet: Fleet, battery: str, figure: Callable[[float], str]) -> Iterator[str]:
+    """The `fleet` statement. `battery` is that entry's value, with its unit."""
     yield f"fleet {fleet.name} {{"
     yield f"  count {fleet.count}"
-    yield f"  payload {_figure(fleet.payload)} kg"
-    yield f"  battery {_figure(fleet.battery / 1000)} kJ"
-    yield f"  empty_mass {_figure(fleet.empty_mass)} kg"
-    yield f"  drag_coefficient {_figure(fleet.drag_coefficient)}"
-    yield f"  frontal_area {_figure(fleet.frontal_area)} m2"
-    yield f"  width {_figure(fleet.width)} m"
-    yield f"  speed {_figure(fleet.speed)} m/s"
+    yield f"  payload {figure(fleet.payload)} kg"
+    yield f"  battery {battery}"
+    yield f"  empty_mass {figure(fleet.empty_mass)} kg"
+    yield f"  drag_coefficient {figure(fleet.drag_coefficient)}"
+    yield f"  frontal_area {figure(fleet.frontal_area)} m2"
+    yield f"  width {figure(fleet.width)} m"
+    yield f"  speed {figure(fleet.speed)} m/s"
     if fleet.reserve:
-        yield f"  reserve {_figure(fleet.reserve * 100)} %"
+        yield f"  reserve {figure(fleet.reserve * 100)} %"
     yield "}"
 
 

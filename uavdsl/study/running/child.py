@@ -14,8 +14,7 @@ from uavdsl.errors import InputError
 from uavdsl.mission import Mission
 from uavdsl.planner.planning import open_toolchain, plan_on, start_solver
 from uavdsl.plans import Plan
-from uavdsl.study.design import Task
-from uavdsl.study.records import RunFailure
+from uavdsl.study.records import RunFailure, Task
 
 TASK_FILE = "task.pickle"
 NOTES_FILE = "notes.jsonl"

@@ -9,8 +9,7 @@ from typing import Any
 
 from uavdsl.errors import InputError, ToolchainError, UavdslError
 from uavdsl.planner.settings import Settings
-from uavdsl.study.design import Task
-from uavdsl.study.records import Result, RunFailure
+from uavdsl.study.records import Result, RunFailure, Task
 from uavdsl.study.running import machine
 from uavdsl.study.running.supervisor import check_solvers, supervise
 

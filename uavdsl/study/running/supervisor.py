@@ -17,8 +17,7 @@ from typing import Any
 from uavdsl.errors import blaming
 from uavdsl.planner.planning import open_toolchain
 from uavdsl.planner.settings import Settings
-from uavdsl.study.design import Task
-from uavdsl.study.records import Result, RunFailure
+from uavdsl.study.records import Result, RunFailure, Task
 from uavdsl.study.running import child, machine
 
 _SECONDS_BETWEEN_SAMPLES = 0.1
@@ -116,9 +115,11 @@ class LocalRunner:
         self._jobs = jobs
 
     def check(self, tasks: Mapping[str, Task]) -> None:
+        """Raises if the tasks cannot be run here."""
         check_solvers(task.settings for task in tasks.values())
 
     def run(self, tasks: Mapping[str, Task]) -> Generator[tuple[str, Result], None, None]:
+        """Yields each result as it comes. Closing it abandons the rest."""
         stop = threading.Event()
         pool = ThreadPoolExecutor(self._jobs)
         try:
