@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from uavdsl.errors import InputError, MissionError, ToolchainError, UavdslError
     from uavdsl.language import load, parse
     from uavdsl.mission import Mission
-    from uavdsl.planner.compiling import compile
-    from uavdsl.planner.planning import plan
+    from uavdsl.planner.planning import compile, plan
     from uavdsl.planner.progress import Interrupted, Progress
     from uavdsl.plans import Plan, Sortie, Stop, load_plan
     from uavdsl.verifier import Breach, verify
@@ -47,8 +46,7 @@ _HOMES = {
     "errors": ("InputError", "MissionError", "ToolchainError", "UavdslError"),
     "language": ("load", "parse"),
     "mission": ("Mission",),
-    "planner.compiling": ("compile",),
-    "planner.planning": ("plan",),
+    "planner.planning": ("compile", "plan"),
     "planner.progress": ("Interrupted", "Progress"),
     "plans": ("Plan", "Sortie", "Stop", "load_plan"),
     "verifier": ("Breach", "verify"),

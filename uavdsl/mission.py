@@ -10,11 +10,15 @@ STANDARD_AIR_DENSITY = 1.225
 
 
 class Strategy(StrEnum):
+    """Which speed a UAV holds in wind."""
+
     CONSTANT_GROUND_SPEED = "constant_ground_speed"
     CONSTANT_AIRSPEED = "constant_airspeed"
 
 
 class Goal(StrEnum):
+    """A measure by which plans are ranked."""
+
     SATISFACTION = "satisfaction"
     ENERGY = "energy"
     DISTANCE = "distance"
@@ -26,6 +30,7 @@ class Goal(StrEnum):
 
     @property
     def maximized(self) -> bool:
+        """Whether more is better."""
         return self in (Goal.SATISFACTION, Goal.RESISTANCE)
 
 
@@ -46,6 +51,8 @@ class Node:
 
 @dataclass(frozen=True)
 class Customer(Node):
+    """A place with a demand."""
+
     demand: float
     priority: float = 1.0
     hours: tuple[int, int] | None = None
@@ -54,6 +61,8 @@ class Customer(Node):
 
 @dataclass(frozen=True)
 class Fleet:
+    """`count` UAVs of one type."""
+
     name: str
     count: int
     payload: float
@@ -72,11 +81,14 @@ class Fleet:
 
     @property
     def usable_energy(self) -> float:
+        """The battery less its reserve."""
         return self.battery * (1 - self.reserve)
 
 
 @dataclass(frozen=True)
 class Wind:
+    """A speed, and the bearing that it blows from."""
+
     speed: float
     from_bearing: float
 
@@ -89,6 +101,8 @@ class Wind:
 
 @dataclass(frozen=True)
 class Weather:
+    """The air in one window. The true wind lies within `uncertainty` of the forecast."""
+
     wind: Wind
     air_density: float = STANDARD_AIR_DENSITY
     uncertainty: float = 0.0
@@ -106,6 +120,8 @@ class Window:
 
 @dataclass(frozen=True)
 class Cluster:
+    """Customers that share sorties only with each other."""
+
     name: str
     customers: tuple[str, ...]
     window: str | None = None
@@ -114,6 +130,8 @@ class Cluster:
 
 @dataclass(frozen=True)
 class CircleZone:
+    """A round no-fly zone."""
+
     name: str
     centre: Point
     radius: float
@@ -134,6 +152,8 @@ class PolygonZone:
 
 @dataclass(frozen=True)
 class Airspace:
+    """Where legs may be flown."""
+
     zones: tuple[CircleZone | PolygonZone, ...] = ()
     waypoints: tuple[Node, ...] = ()
     corridors: tuple[tuple[Point, Point], ...] = ()
@@ -150,6 +170,8 @@ class GeoPosition:
 
 @dataclass(frozen=True)
 class Mission:
+    """All that a plan must keep to, and what it is judged by."""
+
     name: str
     base: Node
     customers: tuple[Customer, ...]

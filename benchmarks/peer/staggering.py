@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uavdsl.flight.separation import TimedLegs, forbidden
+from uavdsl.flight.separation import TimedLegs
 from uavdsl.flight.sortie import Flight, Physics
 
 _ROUNDS = 200
@@ -77,20 +77,14 @@ def _takeoff_span(physics: Physics, flight: Flight) -> Span:
 def _clashes(physics: Physics, flights: list[Flight]) -> Clashes:
     columns = []
     for index, flight in enumerate(flights):
-        path = np.array([0, *flight.stops, 0])
-        seconds = physics.legs(flight.fleet, flight.window).seconds(path[:-1], path[1:])
-        starts = physics.log(flight).arrivals - flight.takeoff - seconds
-        columns.append([np.full_like(seconds, index), starts, path[:-1], path[1:], seconds])
-    owner, start, tail, head, seconds = np.hstack(columns)
-    legs = TimedLegs(tail, head, seconds)
-    first, second = np.nonzero(owner[:, None] != owner[None, :])
-    pair, low, high = forbidden(
-        physics.mission, physics.network, legs.take(first), legs.take(second)
-    )
-    first, second = first[pair], second[pair]
-    shift = start[first] - start[second]
+        log = physics.log(flight)
+        begins = log.arrivals - flight.takeoff - log.seconds
+        columns.append([np.full_like(begins, index), log.tail, log.head, log.seconds, begins])
+    owner, *fields = np.hstack(columns)
+    legs, (first, second) = TimedLegs(*fields), np.nonzero(owner[:, None] != owner[None, :])
+    found = physics.separation.clashes(legs, first, legs, second)
     clashes: Clashes = defaultdict(list)
-    rows = np.column_stack([owner[first], owner[second], low + shift, high + shift])
+    rows = np.column_stack([owner[found.first], owner[found.second], found.low, found.high])
     for one, other, *span in rows.tolist():
         clashes[one, other].append(tuple(span))
     return clashes

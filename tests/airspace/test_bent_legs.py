@@ -10,9 +10,10 @@ from tests.airspace.shapes import among, block, circle
 from tests.flight.reference import CALM, GROUND_SPEED, HEAVY
 from uavdsl import Plan, Sortie, Stop, verify
 from uavdsl.flight.conflicts import conflict
-from uavdsl.flight.legs import NEVER
+from uavdsl.flight.legs import LegTables
 from uavdsl.flight.network import Network
 from uavdsl.flight.sortie import Physics
+from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Strategy, Weather, Wind
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
@@ -48,8 +49,8 @@ def test_time_and_energy_agree_with_the_verifier(seed, strategy):
     mission = on_a_grid(seed, weather=weather, strategy=strategy, fleet={"max_airspeed": 37})
     legs, nodes = Physics(mission).legs(0, 0), np.arange(8)
     seconds, joules = legs.fly(nodes[:, None], nodes, 90.0)
-    legs.tabulate()
-    assert np.array_equal(legs.energy(nodes[:, None], nodes, 90.0), joules)
+    tables = LegTables(legs.network, [legs], nodes, np.zeros((8, 8), dtype=bool))
+    assert np.array_equal(tables.fly(np.array(0), nodes[:, None], nodes, 90.0)[1], joules)
     for pair, track in tracks_of(mission).items():
         parts = physics.stretches(track, strategy, HEAVY.speed, weather.wind.vector)
         if not legs.network.connected(*pair) or any(part.airspeed > 37 for part in parts):
@@ -64,7 +65,7 @@ def test_one_piece_at_hover_power():
     corner = [[(0, 0), (0, 2000), (2000, 2000)]]
     weather = Weather(Wind(20, 180))
     mission = among([(2000, 2000)], corridors=corner, weather=weather, strategy=GROUND_SPEED)
-    joules = Physics(mission).legs(0, 0).energy(np.array([0]), np.array([1]), 90.0)
+    _, joules = Physics(mission).legs(0, 0).fly(np.array([0]), np.array([1]), 90.0)
     across = physics.power(HEAVY, 1.225, 800**0.5, 90)
     assert joules == pytest.approx([100 * (4836.8 + across)], abs=5)
 

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from tests.flight.reference import AIRSPEED, GROUND_SPEED, HEAVY, POWERS, TOURS, mission_at
-from uavdsl.flight.legs import NEVER
-from uavdsl.flight.power import power
+from uavdsl.flight.legs import LegTables
+from uavdsl.flight.power import power_model
 from uavdsl.flight.sortie import Flight, Physics
+from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Strategy, Weather, Wind
 from uavdsl.verifier import physics as plain
 
@@ -21,7 +22,7 @@ def fly(mission, tail, head, cargo=0.0):
 
 @pytest.mark.parametrize(("airspeed", "cargo", "watts"), POWERS)
 def test_reference_power(airspeed, cargo, watts):
-    assert power(HEAVY, 1.225, airspeed, cargo) == pytest.approx(watts, abs=0.05)
+    assert power_model(HEAVY, 1.225).cruise(airspeed, cargo) == pytest.approx(watts, abs=0.05)
 
 
 @pytest.mark.parametrize(("strategy", "stops", "times", "kilojoules"), TOURS)
@@ -72,9 +73,10 @@ def test_every_leg_agrees_with_the_verifier(seed, tabulated):
     weather = Weather(Wind(draw.uniform(0, 28), draw.uniform(0, 360)), draw.uniform(0.8, 1.3))
     mission = mission_at(places, weather, strategy=draw.choice(list(Strategy)))
     legs, nodes, cargo = Physics(mission).legs(0, 0), np.arange(9), draw.uniform(0, 90)
-    if tabulated:
-        legs.tabulate()
     seconds, joules = legs.fly(nodes[:, None], nodes[None, :], cargo)
+    if tabulated:
+        tables = LegTables(legs.network, [legs], nodes, np.zeros((9, 9), dtype=bool))
+        seconds, joules = tables.fly(np.array(0), nodes[:, None], nodes[None, :], cargo)
     for tail, head in product(nodes, nodes):
         track = (mission.nodes[tail].position, mission.nodes[head].position)
         parts = plain.stretches(track, mission.strategy, HEAVY.speed, weather.wind.vector)

@@ -8,7 +8,7 @@ import pytest
 from tests.flight.reference import BREEZE, CALM, HEAVY, mission_at
 from uavdsl.flight.conflicts import conflict
 from uavdsl.flight.network import Network
-from uavdsl.flight.separation import TimedLegs, forbidden
+from uavdsl.flight.separation import TimedLegs
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Point
 from uavdsl.planner.decoding import Decoder
@@ -50,19 +50,16 @@ def test_conflicts_agree_with_the_verifier_on_a_whole_grid(metres):
 
 
 def timed_legs(physics, flight):
-    """The legs, and when each begins."""
-    path = np.array([0, *flight.stops, 0])
-    seconds = physics.legs(flight.fleet, 0).seconds(path[:-1], path[1:])
-    return TimedLegs(path[:-1], path[1:], seconds), physics.log(flight).arrivals - seconds
+    log = physics.log(flight)
+    return TimedLegs(log.tail, log.head, log.seconds, log.arrivals - log.seconds)
 
 
 def clashing_delays(physics, first, second):
     """By how many seconds the second flight may not be put off."""
-    (ours, our_starts), (theirs, their_starts) = (timed_legs(physics, f) for f in (first, second))
-    i, j = np.indices((len(our_starts), len(their_starts))).reshape(2, -1)
-    rules = forbidden(physics.mission, physics.network, ours.take(i), theirs.take(j))
-    difference = (their_starts[j] - our_starts[i])[rules.pair]
-    spans = zip(rules.low - difference + 1, rules.high - difference, strict=True)
+    ours, theirs = timed_legs(physics, first), timed_legs(physics, second)
+    i, j = np.indices((len(ours), len(theirs))).reshape(2, -1)
+    clashes = physics.separation.clashes(ours, i, theirs, j)
+    spans = zip(clashes.low + 1, clashes.high, strict=True)
     return {delay for span in spans for delay in range(*span)}
 
 

@@ -7,9 +7,6 @@ import pytest
 import uavdsl
 from tests.support.mission_text import CLEAN, edited
 from tests.support.stock import printed_by_embedded, printed_by_native
-from uavdsl.compiler.paper import standalone
-from uavdsl.compiler.search import Options
-from uavdsl.flight.sortie import Physics
 
 CASES = Path(__file__).parents[1] / "cases"
 
@@ -80,4 +77,4 @@ def test_refuses_what_is_far_too_large(text, cause):
 )
 def test_refuses_what_it_cannot_express(text, cause):
     with pytest.raises(uavdsl.InputError, match=f"cannot honour `{cause}`"):
-        standalone(Physics(uavdsl.parse(text)), Options(), 1)
+        uavdsl.compile(uavdsl.parse(text), formulation="paper")

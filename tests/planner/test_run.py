@@ -12,6 +12,7 @@ from uavdsl.flight.sortie import Flight
 from uavdsl.mission import Goal, Weather, Wind, Window
 from uavdsl.planner.run import Run
 from uavdsl.planner.settings import Settings
+from uavdsl.planner.standing import Bound
 
 
 def flight(*stops):
@@ -21,9 +22,16 @@ def flight(*stops):
 BEST, SECOND, PART = [flight(3, 2, 1)], [flight(1, 2, 3)], [flight(1)]
 
 
+def claim(run, goal, value):
+    """Among the plans that are as good as the best so far in the earlier goals."""
+    run.claim(
+        Bound(goal, value, "a script", run.standing.ranking.earlier(goal, run.standing.leader))
+    )
+
+
 @pytest.fixture
 def play(toolchain):
-    """Each step is a plan to offer, a goal to settle, a (goal, bound), or an error to raise."""
+    """Each step is a plan to offer, a goal to prove, a (goal, bound), or an error to raise."""
 
     def play(*steps, mission=None, by_solver=True, on_progress=None):
         def search(run):
@@ -31,9 +39,10 @@ def play(toolchain):
                 if isinstance(step, BaseException):
                     raise step
                 if isinstance(step, Goal):
+                    claim(run, step, run.standing.leader[step])
                     run.settle(step)
                 elif isinstance(step, tuple):
-                    run.bound(*step)
+                    claim(run, *step)
                 else:
                     run.offer(step, by_solver=by_solver)
 
@@ -60,8 +69,6 @@ def test_the_best_plan_is_kept_with_exact_figures(play):
         ([BEST, (Goal.ENERGY, 4e6), (Goal.ENERGY, 3e6)], "feasible", 4000),
         # Energy is proven, but satisfaction is not.
         ([[], Goal.ENERGY], "feasible", 0),
-        # A bound among the plans that serve more says nothing with no plan to refer to.
-        ([(Goal.ENERGY, 4e6), PART], "feasible", None),
         # A bound that a verified plan beats is false.
         ([SECOND, Goal.ENERGY, BEST], "feasible", None),
         ([BEST, (Goal.ENERGY, 5e6)], "feasible", None),
@@ -83,8 +90,8 @@ def test_a_bound_on_a_count_is_rounded_up(play):
     [
         ([PART], "unknown", "33.333 % can be reached, and at most 100 %"),
         ([PART, Goal.SATISFACTION], "infeasible", "the most that can be reached is 33.333 %"),
-        ([(Goal.SATISFACTION, 70)], "infeasible", "at most 70 % can be reached"),
-        ([(Goal.SATISFACTION, 80)], "unknown", "at most 80 % can be reached"),
+        ([(Goal.SATISFACTION, 0.3 * 90)], "infeasible", "at most 70 % can be reached"),
+        ([(Goal.SATISFACTION, 0.2 * 90)], "unknown", "at most 80 % can be reached"),
     ],
 )
 def test_a_requirement_that_is_not_met(play, steps, status, said):

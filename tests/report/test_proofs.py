@@ -45,10 +45,14 @@ def test_a_bound_names_the_plans_that_it_covers(sorties, satisfaction, energy, w
     assert on_terminal(plan, "energy") == in_report(plan)[1] == words
 
 
-def test_every_earlier_goal_is_named_once_one_is_unproven():
+def test_every_earlier_goal_counts_once_one_is_unproven():
     plan = stated(FLOWN, "feasible", satisfaction=(50, 50), energy=(1000, 900), sorties=(1, 1))
     assert on_terminal(plan, "satisfaction") == "proven best"
-    assert on_terminal(plan, "sorties") == in_report(plan)[2] == f"best {AMONG} and energy"
+    assert (
+        on_terminal(plan, "sorties")
+        == in_report(plan)[2]
+        == "best among plans as good in the earlier goals"
+    )
 
 
 def test_when_no_one_can_be_served_only_that_is_proven():

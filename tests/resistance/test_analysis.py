@@ -16,9 +16,10 @@ from tests.flight.reference import (
 )
 from tests.resistance.sorties import MULTICOPTER, broken, plan_of, sortie, survived
 from uavdsl import InputError
-from uavdsl.analysis.resistance import BEARINGS, analyse
+from uavdsl.analysis.resistance.analysis import analyse
+from uavdsl.analysis.resistance.findings import BEARINGS
 from uavdsl.analysis.resistance.trial import fly_in
-from uavdsl.flight.tracks import as_wind
+from uavdsl.flight.wind import as_wind
 from uavdsl.mission import Weather, Wind
 
 TOUR = plan_of(sortie(1, 2, 3))

@@ -14,9 +14,9 @@ import pytest
 from tests.flight.reference import AIRSPEED, GROUND_SPEED, mission_at
 from tests.resistance.sorties import plan_of, sortie
 from uavdsl import Plan, load
-from uavdsl.analysis.resistance import analyse
+from uavdsl.analysis.resistance.analysis import analyse
 from uavdsl.analysis.resistance.trial import fly_in
-from uavdsl.flight.tracks import as_wind
+from uavdsl.flight.wind import as_wind
 from uavdsl.mission import Goal, Weather, Wind
 from uavdsl.output.plan_view import duration
 

@@ -9,7 +9,7 @@ import pytest
 from tests.flight.reference import mission_at
 from tests.resistance.sorties import plan_of, sortie
 from uavdsl import verify
-from uavdsl.analysis.resistance import analyse
+from uavdsl.analysis.resistance.analysis import analyse
 from uavdsl.analysis.resistance.trial import fly_in
 from uavdsl.analysis.tradeoff import Runner, Tradeoff
 from uavdsl.output.charts.tradeoff import tradeoff_chart

@@ -10,12 +10,12 @@ import pytest
 from tests.support.brute_force import optimum
 from tests.support.cases import expected, load_case
 from tests.support.missions import tiny_mission
-from uavdsl.compiler.sorties.heuristics.neighbourhoods import whole
-from uavdsl.compiler.sorties.pricing.floors import least_cost, least_shortfall
-from uavdsl.compiler.sorties.tables.instance import Instance
-from uavdsl.compiler.sorties.tables.terms import Terms
 from uavdsl.flight.sortie import Physics
 from uavdsl.mission import Cluster, Customer, Goal, Point
+from uavdsl.optimiser.capacity_bounds import least_cost, least_shortfall
+from uavdsl.optimiser.goals import StageConstraints
+from uavdsl.optimiser.instance import Instance
+from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
 
@@ -138,11 +138,11 @@ def test_spare_time_in_a_window_becomes_margin(planned):
 @pytest.mark.parametrize("name", ["paper_airspeed", "scale_100", "scarce_40", "split"])
 def test_the_rough_bounds_hold_and_say_something(name):
     instance, (satisfaction, energy) = Instance(Physics(load_case(name))), expected(name)
-    shortfall = instance.total_worth * (1 - satisfaction / 100)
-    terms = Terms(Goal.ENERGY, {Goal.SATISFACTION: shortfall}, serve_most=True)
-    for part in (None, whole(instance, terms)):
-        assert 0.8 * shortfall <= least_shortfall(instance, terms, part) <= shortfall + 0.1
-        least = least_cost(instance, terms, part) / 1000
+    shortfall = instance.ranking.total_worth * (1 - satisfaction / 100)
+    constraints = StageConstraints(Goal.ENERGY, {Goal.SATISFACTION: shortfall}, serve_most=True)
+    for whole in (None, Subproblem.whole(instance, constraints)):
+        assert 0.8 * shortfall <= least_shortfall(instance, constraints, whole) <= shortfall + 0.1
+        least = least_cost(instance, constraints, whole) / 1000
         assert least == 0 if shortfall else 0.6 * energy < least < energy
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 
 from uavdsl.airspace.graph import Graph, links_from, shortest_paths
-from uavdsl.airspace.routes import Routes
+from uavdsl.airspace.tracks import Tracks
 from uavdsl.airspace.zones import Zones, hull, lines, stay_out
 from uavdsl.arrays import Ints
 
 
-def along_corridors(places: Ints, corridors: Ints, zones: Zones) -> Routes:
+def along_corridors(places: Ints, corridors: Ints, zones: Zones) -> Tracks:
     """`corridors` has the shape (corridors, 2, 2). One that enters a zone is closed."""
     points = np.concatenate([places, corridors.reshape(-1, 2)])
     near = zones.near(hull(points))
@@ -22,4 +22,4 @@ def along_corridors(places: Ints, corridors: Ints, zones: Zones) -> Routes:
     for row, neighbours in zip(direct, entries, strict=True):
         row |= np.isin(own, neighbours)
     graph = Graph(places, corners, direct, entries, links)
-    return Routes(graph, shortest_paths(graph))
+    return Tracks(graph, shortest_paths(graph))

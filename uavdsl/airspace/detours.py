@@ -9,7 +9,7 @@ from shapely import Geometry
 from uavdsl.airspace.free_air import FreeAir, cross
 from uavdsl.airspace.graph import Graph, Paths, links_from, shortest_paths
 from uavdsl.airspace.obstacles import CLEARANCE, obstacles
-from uavdsl.airspace.routes import Routes
+from uavdsl.airspace.tracks import Tracks
 from uavdsl.airspace.zones import Zone, Zones, hull, lines, stay_out
 from uavdsl.arrays import Bools, Floats, Ints
 
@@ -20,7 +20,7 @@ _LIKELY_STRAY = 0.05
 """How far detours tend to leave the places' hull, as a share of its width."""
 
 
-def detours(places: Ints, zones: Zones) -> Routes | None:
+def detours(places: Ints, zones: Zones) -> Tracks | None:
     """None if no zone is in the way.
 
     Only zones among the places count at first, and those just beyond, which saves most second
@@ -35,7 +35,7 @@ def detours(places: Ints, zones: Zones) -> Routes | None:
         graph = _graph(places, known)
         paths = shortest_paths(graph)
         _straighten(places, paths, known)
-        routes = Routes(graph, paths)
+        routes = Tracks(graph, paths)
     return routes
 
 

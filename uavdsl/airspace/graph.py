@@ -43,6 +43,7 @@ def links_from(pairs: Ints, corners: int) -> list[Ints]:
 
 
 def shortest_paths(graph: Graph) -> Paths:
+    """Between all places, by way of corners."""
     corners, places = graph.corners, graph.places
     departure = len(corners)
     reach = np.full((len(corners), len(places)), _UNREACHED)

@@ -1,4 +1,4 @@
-"""Finds the routes of a mission, once for all who ask."""
+"""Finds the tracks of a mission, once for all who ask."""
 
 from typing import TYPE_CHECKING
 
@@ -6,10 +6,10 @@ from uavdsl.airspace.memo import remembered
 from uavdsl.mission import Airspace, Customer, Mission, Node, Point
 
 if TYPE_CHECKING:
-    from uavdsl.airspace.routes import Routes
+    from uavdsl.airspace.tracks import Tracks
 
 
-def routes_of(mission: Mission) -> "Routes | None":
+def tracks_of(mission: Mission) -> "Tracks | None":
     """None if every leg is a straight line that may be flown."""
     if not (mission.airspace.zones or mission.airspace.corridors):
         return None
@@ -19,12 +19,12 @@ def routes_of(mission: Mission) -> "Routes | None":
 @remembered
 def _between_nodes(
     airspace: Airspace, base: Node, customers: tuple[Customer, ...]
-) -> "Routes | None":
+) -> "Tracks | None":
     return _between_places(airspace, sorted({node.position for node in (base, *customers)}))
 
 
 @remembered
-def _between_places(airspace: Airspace, places: list[Point]) -> "Routes | None":
+def _between_places(airspace: Airspace, places: list[Point]) -> "Tracks | None":
     import numpy as np
 
     from uavdsl.airspace.corridors import along_corridors

@@ -57,10 +57,12 @@ class Zones:
 
 
 def hull(points: Ints | Floats) -> Geometry:
+    """The convex hull of some points."""
     return shapely.multipoints(points).convex_hull
 
 
 def lines(starts: Ints, ends: Ints) -> Sequence[Geometry]:
+    """A segment from each start to its end."""
     segments: Sequence[Geometry] = shapely.linestrings(np.stack([starts, ends], axis=1))
     return segments
 

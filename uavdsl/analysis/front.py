@@ -43,10 +43,9 @@ class Front:
     complete: bool = False
     """Whether it is proved that no point is missing."""
     notes: list[str] = field(default_factory=list)
-    """Those of every plan that was added, even if a later one has beaten it."""
+    """Those of every plan that was found for it, even of one that is no point."""
 
     def add(self, point: FrontPoint) -> None:
-        self.notes += point.plan.notes
         best = max(other.satisfaction for other in (*self.points, point))
         rivals = [p for p in (*self.points, point) if p.satisfaction > best - _SAME_PERCENT]
         self.points = []

@@ -10,8 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from uavdsl.analysis.front import Front
-from uavdsl.analysis.front import FrontPoint as Point
+from uavdsl.analysis.front import Front, FrontPoint
 from uavdsl.errors import ToolchainError
 from uavdsl.mission import Goal, Mission, Strategy
 from uavdsl.planner.planning import plan_on, start_solver
@@ -167,6 +166,7 @@ class Tradeoff:
 
     def _keep(self, series: _Series, plan: Plan) -> None:
         series.proven &= plan.status in _PROOFS
+        series.front.notes += plan.notes
         if not plan.sorties:
             return
         notes = ["This plan is one point of a trade-off between energy and resistance."]
@@ -177,6 +177,6 @@ class Tradeoff:
             notes.append(f"It was planned with `count {fleet.count}` in the fleet {fleet.name}.")
         # What was proved is about other goals than the mission's own.
         kept = replace(plan, status=Status.FEASIBLE, goals=(), notes=(*notes, *plan.notes))
-        series.front.add(Point(kept, proven=plan.status is Status.OPTIMAL))
+        series.front.add(FrontPoint(kept, proven=plan.status is Status.OPTIMAL))
         if series.front.status is Status.UNKNOWN:
             series.front.status = Status.FEASIBLE

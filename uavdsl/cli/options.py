@@ -42,7 +42,7 @@ TimeLimit = Annotated[
 ]
 Seed = Annotated[int, option("--seed", "N", "For the random choices.")]
 Threads = Annotated[
-    int | None, option("--threads", "N", "The most to use. By default, one for each core.")
+    int | None, option("--threads", "N", "The most to use. By default, one for each core, up to 8.")
 ]
 MiniZinc = Annotated[
     str | None,

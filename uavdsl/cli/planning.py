@@ -64,7 +64,7 @@ def compile(
 ) -> None:
     """Write model.mzn and data.dzn, which stock MiniZinc solves alone."""
     from uavdsl.cli.job import Job
-    from uavdsl.planner.compiling import DATA_FILE, MODEL_FILE, compile_with
+    from uavdsl.planner.planning import DATA_FILE, MODEL_FILE, compile_with
 
     if solver is None and (report or figures or figure_formats):
         raise InputError("a report needs a plan: add --solver NAME, or --solver auto")

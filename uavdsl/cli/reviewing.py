@@ -53,7 +53,7 @@ def resistance(
     """Show how much wind a plan survives, and from where."""
     from uavdsl import verifier
     from uavdsl.analysis.flights import flights_of
-    from uavdsl.analysis.resistance import analyse
+    from uavdsl.analysis.resistance.analysis import analyse
     from uavdsl.analysis.resistance.documents import resistance_document, trial_document
     from uavdsl.analysis.resistance.trial import fly_in
     from uavdsl.language import parse_wind

@@ -1,0 +1,1 @@
+"""Tables → MiniZinc text, and solutions back: a package for each formulation. It runs nothing."""

@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from uavdsl.arrays import Ints
 from uavdsl.resources import MZN_DIR
 from uavdsl.solvers.types import Program
 
@@ -20,10 +21,11 @@ def render(template: str, data: Mapping[str, Any], **context: Any) -> Program:
     return Program(model, "".join(_assignment(name, value) for name, value in data.items()))
 
 
-def quoted(text: str) -> str:
-    """A MiniZinc string literal that prints as `text`, with spaces for control characters."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return '"' + printable.replace("\\", "\\\\").replace('"', '\\"') + '"'
+def index_sets(group: Ints, member: Ints, groups: int) -> list[set[int]]:
+    """The members of each group, counted from 1 as MiniZinc does."""
+    ends = np.cumsum(np.bincount(group, minlength=groups)).tolist()
+    members = (member[np.argsort(group, kind="stable")] + 1).tolist()
+    return [set(members[start:end]) for start, end in zip([0, *ends], ends, strict=False)]
 
 
 @cache
@@ -40,8 +42,11 @@ def _environment() -> jinja2.Environment:
 
 
 def _comment(text: str) -> str:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return textwrap.fill(printable, _WIDTH, initial_indent="% ", subsequent_indent="% ")
+    return textwrap.fill(_one_line(text), _WIDTH, initial_indent="% ", subsequent_indent="% ")
+
+
+def _one_line(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _assignment(name: str, value: Any) -> str:
@@ -68,7 +73,7 @@ def _literal(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     if isinstance(value, str):
-        return quoted(value)
+        return '"' + _one_line(value).replace("\\", "\\\\").replace('"', '\\"') + '"'
     if isinstance(value, set | frozenset):
         return "{" + ", ".join(map(str, sorted(value))) + "}"
     return str(value)

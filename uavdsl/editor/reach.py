@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from rich.cells import cell_len
 
-from uavdsl.flight.power import power
+from uavdsl.flight.power import power_model
 from uavdsl.flight.sortie import Flight, FlightLog, Physics
 from uavdsl.mission import STANDARD_AIR_DENSITY, Fleet, Mission
 from uavdsl.plans.figures import apart, counted, kilograms, number
@@ -39,7 +39,7 @@ def describe_fleet(fleet: Fleet, mission: Mission | None) -> list[str]:
     for density in sorted({min(densities), max(densities)}):
         rows = [("", "cruise power", "range", "endurance")]
         for label, cargo in (("empty", 0.0), (f"full, {kilograms(fleet.payload)}", fleet.payload)):
-            watts = float(power(fleet, density, fleet.speed, cargo))
+            watts = float(power_model(fleet, density).cruise(fleet.speed, cargo))
             seconds = fleet.usable_energy / watts
             metres = seconds * fleet.speed
             rows.append((label, f"{number(watts, 0)} W", _length(metres), _time(int(seconds))))
@@ -52,10 +52,11 @@ def describe_customer(mission: Mission, node: int) -> list[str]:
     physics = Physics(mission)
     title = f"{customer.name}: {kilograms(customer.demand)}, "
     title += f"{_length(math.dist(customer.position, mission.base.position) / 1000)} from the base"
-    ends = np.array([0]), np.array([node])
+    base = physics.network.bases[:1]
+    ends = base, np.array([node])
     if not physics.network.connected(*ends).all():
         return [title, "", "Out of reach: zones or corridors leave no way there."]
-    if len(physics.network.polyline(0, node)) > 2:
+    if len(physics.network.polyline(base[0], node)) > 2:
         title += f", {_length(float(physics.network.length(*ends)[0]))} as flown"
     pairings = [(w, f) for w in range(len(mission.windows)) for f in range(len(mission.fleets))]
     if not pairings:

@@ -1,1 +1,1 @@
-"""Wind, power, paths and conflicts: pure functions on numpy arrays."""
+"""What happens on one sortie, and between two. Only the verifier has physics of its own."""

@@ -1,141 +1,195 @@
-"""Duration and energy of legs, for one fleet in one weather."""
+"""The duration and the energy of legs: for one fleet in one weather, and tabulated for many."""
 
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from uavdsl.arrays import Floats, Ints
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.flight.network import Network
-from uavdsl.flight.power import drag_power, hover_speed, lift_power, speeds
+from uavdsl.flight.power import Number, PowerModel, PowerModels, power_model
+from uavdsl.flight.wind import NEVER, fly_straight, whole_seconds
 from uavdsl.mission import Fleet, Strategy, Weather
-
-NEVER = 2**40
-"""The duration of a leg that cannot be flown: longer than any window, yet safe to add up."""
-
-_SLACK = 1e-9
+from uavdsl.tolerances import SPEED_NOISE
 
 
-class LegTerms(NamedTuple):
-    """What a leg costs, as far as it does not depend on the cargo."""
+class _Profile(NamedTuple):
+    """All that a leg's energy depends on, but for the cargo."""
 
-    seconds: Ints
     drag_energy: Floats
     time: Floats
     airspeed: Floats
-    """On a bent leg, the harmonic mean over time, which gives the same lift energy."""
-    slowest: Floats
+    """On a bent leg, the harmonic mean over time."""
+    slowest: Floats | None
+    """The least airspeed of any piece; None if all the pieces of every leg have the same."""
 
-
-class _Totals(NamedTuple):
-    """Over all the pieces that lead to a bend."""
-
-    time: Floats
-    drag: Floats
-    pace: Floats
-    """The sum of time over airspeed."""
-    slowest: Floats
+    def energy(self, power: PowerModel, cargo: Number) -> Floats:
+        """Joules. NaN where a piece is flown at hover power, for which the mean does not stand."""
+        energy = self.drag_energy + self.time * power.lift(self.airspeed, cargo)
+        if self.slowest is None:
+            return np.asarray(energy)
+        return np.where((self.slowest < power.hover_speed(cargo)) & (self.time > 0), np.nan, energy)
 
 
 class Legs:
-    """A leg that cannot be flown takes NEVER seconds and infinite energy."""
+    """Every leg for one fleet in one weather. Nodes are given as arrays, which broadcast.
 
-    def __init__(self, network: Network, strategy: Strategy, fleet: Fleet, weather: Weather):
-        self.network = network
-        self.strategy = strategy
-        self.fleet = fleet
-        self.weather = weather
+    A leg that cannot be flown takes NEVER seconds and infinite energy.
+    """
+
+    def __init__(
+        self, network: Network, strategy: Strategy, fleet: Fleet, weather: Weather, base: int
+    ) -> None:
+        self.network, self.fleet, self.weather, self.base = network, fleet, weather, base
+        self.power = power_model(fleet, weather.air_density)
         strongest = weather.wind.speed + weather.uncertainty
-        self.grounded = fleet.max_wind is not None and strongest > fleet.max_wind + _SLACK
-        self.airspeed_varies = not network.straight and strategy is Strategy.CONSTANT_GROUND_SPEED
-        self._table: LegTerms | None = None
+        self.grounded = fleet.max_wind is not None and strongest > fleet.max_wind + SPEED_NOISE
+        self._strategy = strategy
 
-    def tabulate(self) -> None:
-        """Trades memory, 40 bytes for each pair of nodes, for faster look-ups."""
-        if self._table is None:
-            nodes = np.arange(len(self.network.positions))
-            self._table = self.terms(nodes[:, None], nodes[None, :])
+    def fly(self, tail: Ints, head: Ints, cargo: Number) -> tuple[Ints, Floats]:
+        """Whole seconds, and joules on the exact time. They never fall as the cargo grows."""
+        seconds, profile = self._profile(tail, head)
+        energy = profile.energy(self.power, cargo)
+        if (slow := np.isnan(energy)).any():
+            picked = (array[slow] for array in np.broadcast_arrays(tail, head, cargo))
+            energy[slow] = self._energy_by_piece(*picked)
+        return seconds, energy
 
-    def seconds(self, tail: Ints, head: Ints) -> Ints:
-        """The duration in the schedule: rounded up to a whole second."""
-        if self._table is None:
-            return self.terms(tail, head).seconds
-        return self._table.seconds[tail, head]
-
-    def energy(self, tail: Ints, head: Ints, cargo: Floats | float) -> Floats:
-        """Joules, on the exact time. It never falls as the cargo grows."""
-        return self.fly(tail, head, cargo)[1]
-
-    def fly(self, tail: Ints, head: Ints, cargo: Floats | float) -> tuple[Ints, Floats]:
-        """`seconds` and `energy` together."""
-        if self._table is None:
-            terms = self.terms(tail, head)
-        else:
-            index = tail * len(self.network.positions) + head
-            needed = self._table if self.airspeed_varies else self._table[:4]
-            taken = [column.take(index) for column in needed]
-            terms = LegTerms._make([*taken, taken[-1]][:5])
-        density = self.weather.air_density
-        lift = lift_power(self.fleet, density, terms.airspeed, cargo)
-        energy = np.asarray(terms.drag_energy + terms.time * lift)
-        if self.airspeed_varies:
-            # The mean airspeed does not stand for a piece that is flown at hover power.
-            slow = (terms.slowest < hover_speed(self.fleet, density, cargo)) & np.isfinite(energy)
-            if slow.any():
-                tails, heads, loads = np.broadcast_arrays(tail, head, cargo)
-                energy[slow] = self._energy_by_piece(tails[slow], heads[slow], loads[slow])
-        return terms.seconds, energy
-
-    def terms(self, tail: Ints, head: Ints) -> LegTerms:
+    def _profile(self, tail: Ints, head: Ints) -> tuple[Ints, _Profile]:
         tail, head = np.broadcast_arrays(tail, head)
-        shape = tail.shape
-        tail, head = tail.ravel(), head.ravel()
+        shape, tail, head = tail.shape, tail.ravel(), head.ravel()
         airspeed, time = self._fly_pieces(self.network.last_pieces(tail, head))
-        drag = drag_power(self.fleet, self.weather.air_density, airspeed) * time
-        slowest = airspeed
+        drag, slowest = self.power.drag(airspeed) * time, None
         if not self.network.straight:
-            bend, before = self.network.last_bend(tail, head), self._up_to_bends
-            last_time, time, drag = time, time + before.time[bend], drag + before.drag[bend]
-            if self.airspeed_varies:
-                slowest = np.minimum(airspeed, before.slowest[bend])
-                pace = last_time / airspeed + before.pace[bend]
+            bend = self.network.last_bend(tail, head)
+            time_before, drag_before, pace_before, slowest_before = self._up_to_bends
+            pace = time / airspeed + pace_before[bend]
+            time, drag = time + time_before[bend], drag + drag_before[bend]
+            if self._strategy is Strategy.CONSTANT_GROUND_SPEED:
+                slowest = np.minimum(airspeed, slowest_before[bend]).reshape(shape)
                 np.divide(time, pace, out=airspeed, where=(pace > 0) & (time < NEVER))
         flyable = (time < NEVER) & self.network.connected(tail, head) & (not self.grounded)
-        time = np.where(flyable, time, 0)
-        seconds = np.where(flyable, np.ceil(time - 1e-6), NEVER).astype(np.int64)
-        columns = (seconds, np.where(flyable, drag, np.inf), time, airspeed, slowest)
-        return LegTerms._make(column.reshape(shape) for column in columns)
+        seconds = whole_seconds(np.where(flyable, time, np.inf))
+        drag, time = np.where(flyable, drag, np.inf), np.where(flyable, time, 0)
+        profile = _Profile(
+            drag.reshape(shape), time.reshape(shape), airspeed.reshape(shape), slowest
+        )
+        return seconds.reshape(shape), profile
 
     @cached_property
-    def _up_to_bends(self) -> _Totals:
+    def _up_to_bends(self) -> tuple[Floats, ...]:
+        """Over the pieces that lead to each bend: time, drag, time ÷ airspeed, least airspeed."""
         bends = self.network.bends
         assert bends is not None
         airspeed, time = self._fly_pieces(self.network.pieces_before_bends())
-        drag = drag_power(self.fleet, self.weather.air_density, airspeed) * time
+        drag = self.power.drag(airspeed) * time
         sums = (bends.accumulate(values, np.add) for values in (time, drag, time / airspeed))
-        slowest = bends.accumulate(np.where(time > 0, airspeed, np.inf), np.minimum)
-        return _Totals._make([*sums, slowest])
+        return (*sums, bends.accumulate(np.where(time > 0, airspeed, np.inf), np.minimum))
 
-    def _fly_pieces(self, metres: Floats) -> tuple[Floats, Floats]:
-        """Each piece's airspeed, and its time, which is infinite if it cannot be flown."""
-        east, north = metres.T
-        length = np.hypot(east, north)
-        divisor = np.where(length > 0, length, 1)
-        wind_east, wind_north = self.weather.wind.vector
-        along = (wind_east * east + wind_north * north) / divisor
-        across = (wind_east * north - wind_north * east) / divisor
-        airspeed, ground_speed = speeds(self.strategy, self.fleet.speed, along, across)
-        flyable = ground_speed > 0
+    def _fly_pieces(self, steps: Floats) -> tuple[Floats, Floats]:
+        wind = complex(*self.weather.wind.vector)
+        airspeed, time = fly_straight(self._strategy, self.fleet.speed, steps, wind)
         if self.fleet.max_airspeed is not None:
-            flyable &= airspeed <= self.fleet.max_airspeed + _SLACK
-        time = np.divide(length, ground_speed, out=np.full_like(length, np.inf), where=flyable)
-        time[length == 0] = 0
-        return np.maximum(airspeed, _SLACK), time
+            time[(airspeed > self.fleet.max_airspeed + SPEED_NOISE) & (time > 0)] = np.inf
+        return np.maximum(airspeed, SPEED_NOISE), time
 
     def _energy_by_piece(self, tail: Ints, head: Ints, cargo: Floats) -> Floats:
         pieces = self.network.segments(tail, head)
-        leg, (airspeed, time) = pieces.leg, self._fly_pieces(pieces.metres)
-        density = self.weather.air_density
-        watts = lift_power(self.fleet, density, airspeed, cargo[leg])
-        watts = watts + drag_power(self.fleet, density, airspeed)
-        return np.bincount(leg, watts * time, len(tail)).astype(float)
+        airspeed, time = self._fly_pieces(pieces.metres)
+        joules = self.power.cruise(airspeed, cargo[pieces.leg]) * time
+        return np.bincount(pieces.leg, joules, len(tail)).astype(float)
+
+
+class LegTables:
+    """Several `Legs` between some nodes, at 32 bytes a leg, to be looked up all at once.
+
+    Nodes are numbered by their place in `nodes`, which begins with the network's bases, and a
+    *slot* is a place in `by_slot`. Tables are by head, then tail, since pricing runs backwards.
+    No leg can be flown that is `barred`, or that touches the base of another fleet.
+    """
+
+    def __init__(self, network: Network, by_slot: Sequence[Legs], nodes: Ints, barred: Bools):
+        numbers = {legs: number for number, legs in enumerate(dict.fromkeys(by_slot))}
+        self._legs, self._nodes = list(numbers), nodes
+        self._table_of = np.array([numbers[legs] for legs in by_slot], dtype=np.int64)
+        self._power = PowerModels([legs.power for legs in self._legs])
+        self._base = np.searchsorted(network.bases, [legs.base for legs in self._legs])
+        self.base: Ints = self._base[self._table_of]
+        """By slot."""
+        self.metres: Floats = network.length(nodes[None, :], nodes[:, None])
+        shape = (len(self._legs), len(nodes), len(nodes))
+        self._seconds: Ints = np.empty(shape, dtype=np.int64)
+        self._drag, self._time, self._airspeed = np.empty((3, *shape))
+        self._slowest: Floats | None = None
+        for number, legs in enumerate(self._legs):
+            seconds, profile = legs._profile(nodes[None, :], nodes[:, None])
+            foreign = network.is_base[nodes] & (nodes != legs.base)
+            closed = barred | foreign | foreign[:, None]
+            self._seconds[number] = np.where(closed, NEVER, seconds)
+            self._drag[number] = np.where(closed, np.inf, profile.drag_energy)
+            self._time[number], self._airspeed[number] = profile.time * ~closed, profile.airspeed
+            if profile.slowest is not None:
+                self._slowest = np.empty(shape) if self._slowest is None else self._slowest
+                self._slowest[number] = profile.slowest
+
+    def fly(self, slot: Ints, tail: Ints, head: Ints, cargo: Floats) -> tuple[Ints, Floats]:
+        """As `Legs.fly`. All the arguments broadcast."""
+        table, size = self._table_of[slot], len(self._nodes)
+        index = (table * size + head) * size + tail
+        slowest = None if self._slowest is None else self._slowest.take(index)
+        arrays = self._drag.take(index), self._time.take(index), self._airspeed.take(index)
+        profile = _Profile(*arrays, slowest)
+        energy = self._power.evaluate(table, lambda power: profile.energy(power, cargo))
+        if slowest is not None and (slow := np.isnan(energy)).any():
+            picked = (array[slow] for array in np.broadcast_arrays(table, tail, head, cargo))
+            energy[slow] = self._energy_by_piece(*picked)
+        return self._seconds.take(index), energy
+
+    def stop_energy(self, slot: Ints, cargo: Number) -> Floats:
+        """The joules of a stop, given the cargo on arrival; it broadcasts with the arguments."""
+        return self._power.evaluate(self._table_of[slot], lambda power: power.stop(cargo))
+
+    @cached_property
+    def least_seconds(self) -> tuple[Floats, Floats]:
+        """By slot and node: lower bounds on the way out from the base, and on the way back."""
+        return self._shortest_paths(self._seconds)
+
+    @cached_property
+    def least_metres(self) -> tuple[Floats, Floats]:
+        """The same for distance."""
+        return self._shortest_paths(np.where(x < NEVER, self.metres, np.inf) for x in self._seconds)
+
+    @cached_property
+    def least_energy(self) -> tuple[Floats, Floats]:
+        """The same for energy, with any cargo."""
+
+        def empty(number: int) -> Floats:
+            drag, slowest = (
+                self._drag[number],
+                None if self._slowest is None else self._slowest[number],
+            )
+            profile = _Profile(drag, self._time[number], self._airspeed[number], slowest)
+            return np.asarray(np.fmax(profile.energy(self._legs[number].power, 0), drag))
+
+        return self._shortest_paths(map(empty, range(len(self._legs))))
+
+    def _shortest_paths(self, tables: Iterable[Floats | Ints]) -> tuple[Floats, Floats]:
+        """By Bellman-Ford, since no triangle inequality holds: in wind, after rounding, or round
+        a zone, a way by other customers can cost less than the direct leg."""
+        found = np.empty((2, len(self._legs), len(self._nodes)))
+        for number, table in enumerate(tables):
+            for way, matrix in enumerate((table, table.T)):
+                least = matrix[:, self._base[number]].astype(float)
+                while ((better := (matrix + least).min(axis=1)) < least * (1 - 1e-12)).any():
+                    least = np.minimum(least, better)
+                found[way, number] = least * (1 - 1e-9)
+        return found[0][self._table_of], found[1][self._table_of]
+
+    def _energy_by_piece(self, table: Ints, tail: Ints, head: Ints, cargo: Floats) -> Floats:
+        energy = np.empty(len(table))
+        for number in np.unique(table).tolist():
+            own = table == number
+            ends = self._nodes[tail[own]], self._nodes[head[own]]
+            energy[own] = self._legs[number]._energy_by_piece(*ends, cargo[own])
+        return energy

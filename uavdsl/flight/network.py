@@ -1,11 +1,11 @@
-"""The ground track of every leg of a mission."""
+"""The places of a mission, its bases, and the ground track of every leg."""
 
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from uavdsl.airspace.routing import routes_of
+from uavdsl.airspace.routing import tracks_of
 from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.mission import Mission, Point
 
@@ -24,20 +24,38 @@ class Segments(NamedTuple):
         return (self.end - self.start) / 1000
 
 
-class Network:
-    """Legs are named by arrays of node numbers, `tail` to `head`, which broadcast.
+def home_bases(mission: Mission) -> list[int]:
+    """By fleet, the node at which its sorties begin and end."""
+    return [mission.nodes.index(mission.base)] * len(mission.fleets)
 
-    A leg that is not `connected` is given as the straight line.
+
+class Network:
+    """The nodes of a mission, numbered as in `Mission.nodes`, and the tracks between them.
+
+    Legs are named by arrays of node numbers, `tail` to `head`, which broadcast. A leg that is
+    not `connected` is given as the straight line.
     """
 
     def __init__(self, mission: Mission) -> None:
         self.positions: Ints = np.array([node.position for node in mission.nodes], dtype=np.int64)
         self.place: Ints = np.unique(self.positions, axis=0, return_inverse=True)[1].ravel()
         """One number for all the nodes that share a position, in the order of the positions."""
-        self._routes = routes = routes_of(mission)
-        self.bends = None if routes is None or routes.straight else routes
+        self.base_of: Ints = np.array(home_bases(mission), dtype=np.int64)
+        """By fleet."""
+        self.bases: Ints = np.union1d(self.base_of, [mission.nodes.index(mission.base)])
+        self.is_base: Bools = np.isin(np.arange(len(self.place)), self.bases)
+        self._tracks = tracks = tracks_of(mission)
+        self.bends = None if tracks is None or tracks.straight else tracks
         self.straight = self.bends is None
         """Whether every leg is a single segment."""
+
+    @property
+    def obeys_triangle_inequality(self) -> bool:
+        """Whether a base has a straight leg to every place that it can reach by way of others."""
+        if self._tracks is None or not self.straight:
+            return self.straight
+        connected = self._tracks.connected
+        return not any(connected[row][:, ~row].any() for row in connected[self.place[self.bases]])
 
     def segments(self, tail: Ints, head: Ints) -> Segments:
         """The pieces of the legs in two flat arrays."""
@@ -74,9 +92,9 @@ class Network:
 
     def connected(self, tail: Ints, head: Ints) -> Bools:
         """Whether the airspace leaves any way to fly the leg."""
-        if self._routes is None:
+        if self._tracks is None:
             return np.ones(np.broadcast(tail, head).shape, dtype=bool)
-        return self._routes.connected[self.place[tail], self.place[head]]
+        return self._tracks.connected[self.place[tail], self.place[head]]
 
     def length(self, tail: Ints, head: Ints) -> Floats:
         """Metres."""
@@ -87,6 +105,7 @@ class Network:
         return np.asarray(metres)
 
     def polyline(self, tail: int, head: int) -> tuple[Point, ...]:
+        """The corners of one leg, its ends included."""
         ends = Point(*self.positions[tail].tolist()), Point(*self.positions[head].tolist())
         return ends if self.bends is None else self.bends.track(*ends)
 

@@ -1,5 +1,6 @@
 """A sortie as it is decided, and the figures that follow from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -8,7 +9,9 @@ import numpy as np
 from uavdsl.arrays import Floats, Ints
 from uavdsl.flight.legs import Legs
 from uavdsl.flight.network import Network
-from uavdsl.mission import Mission
+from uavdsl.flight.routes import Routes, arrival_times, load_profile
+from uavdsl.flight.separation import Separation
+from uavdsl.mission import Mission, Strategy, Weather
 
 
 @dataclass(frozen=True)
@@ -24,38 +27,67 @@ class Flight:
 
 @dataclass(frozen=True)
 class FlightLog:
-    """One entry a leg, the homeward one last."""
+    """What follows from a `Flight`. Arrays have one entry a leg, the homeward one last."""
 
+    tail: Ints
+    head: Ints
     cargo: Floats
     metres: Floats
+    seconds: Ints
     joules: Floats
     """Without the energy of the stops."""
+    stop_joules: Floats
+    """One entry a stop."""
     arrivals: Ints
     energy: float
     """Of the whole sortie, stops included."""
 
 
+def routes_of(flights: Sequence[Flight]) -> Routes:
+    """The stops and amounts of flights, a row each."""
+    return Routes.of([flight.stops for flight in flights], [flight.amounts for flight in flights])
+
+
 class Physics:
-    """A mission's network, and its legs for each fleet and weather, each made once."""
+    """The way into this package: a mission's network, legs and separation, each made once."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
         self.network = network = Network(mission)
-        self._legs = cache(lambda fleet, weather: Legs(network, mission.strategy, fleet, weather))
+        self.separation = Separation(mission, network)
+        self.detours_never_help = (
+            mission.strategy is Strategy.CONSTANT_AIRSPEED and network.obeys_triangle_inequality
+        )
+        """Whether, in any one wind, a further stop never saves a sortie exact time or energy.
+
+        At constant airspeed in a uniform wind the straight line is the quickest way, and the power
+        depends on the cargo alone. At constant ground speed a dogleg can be cheaper.
+        """
+        self._legs = cache(self._make_legs)
 
     def legs(self, fleet: int, window: int) -> Legs:
-        return self._legs(self.mission.fleets[fleet], self.mission.windows[window].weather)
+        """The legs of a fleet in a window's weather."""
+        return self._legs(fleet, self.mission.windows[window].weather)
 
     def log(self, flight: Flight) -> FlightLog:
-        path = np.array([0, *flight.stops, 0])
-        cargo = np.cumsum([0.0, *reversed(flight.amounts)])[::-1]
+        """Flies one sortie in the forecast."""
         legs = self.legs(flight.fleet, flight.window)
-        seconds, joules = legs.fly(path[:-1], path[1:], cargo)
-        stopped = self.mission.stop_time * np.arange(len(seconds))
+        path = np.array([legs.base, *flight.stops, legs.base])
+        tail, head, cargo = path[:-1], path[1:], load_profile(np.array(flight.amounts))
+        seconds, joules = legs.fly(tail, head, cargo)
+        stops = np.broadcast_to(legs.power.stop(cargo[:-1]), len(flight.stops))
         return FlightLog(
+            tail=tail,
+            head=head,
             cargo=cargo,
-            metres=self.network.length(path[:-1], path[1:]),
+            metres=self.network.length(tail, head),
+            seconds=seconds,
             joules=joules,
-            arrivals=flight.takeoff + np.cumsum(seconds) + stopped,
-            energy=float(joules.sum()) + legs.fleet.stop_energy * len(flight.stops),
+            stop_joules=stops,
+            arrivals=flight.takeoff + arrival_times(seconds, self.mission.stop_time),
+            energy=float(joules.sum() + stops.sum()),
         )
+
+    def _make_legs(self, fleet: int, weather: Weather) -> Legs:
+        mission, base = self.mission, int(self.network.base_of[fleet])
+        return Legs(self.network, mission.strategy, mission.fleets[fleet], weather, base)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from uavdsl.analysis.flights import flights_of
 from uavdsl.flight.sortie import Flight, Physics
@@ -82,7 +82,7 @@ def _flown(physics: Physics, flight: Flight, uav: int, rank: int) -> FlownSortie
     fleet, nodes = mission.fleets[flight.fleet], mission.nodes
     arrivals, joules = log.arrivals.tolist(), log.joules.tolist()
     departures = [flight.takeoff, *(arrival + mission.stop_time for arrival in arrivals)]
-    spent = list(accumulate((leg + fleet.stop_energy for leg in joules), initial=0.0))
+    spent = list(accumulate((log.joules[:-1] + log.stop_joules).tolist(), initial=0.0))
     legs = tuple(
         FlownLeg(
             to=nodes[head],
@@ -91,10 +91,10 @@ def _flown(physics: Physics, flight: Flight, uav: int, rank: int) -> FlownSortie
             departure=departures[at],
             arrival=arrivals[at],
             cargo=float(log.cargo[at]),
-            delivered=flight.amounts[at] if head else 0.0,
+            delivered=(*flight.amounts, 0.0)[at],
             charge_before=1 - spent[at] / fleet.battery,
             charge_after=max(1 - (spent[at] + joules[at]) / fleet.battery, 0.0),
         )
-        for at, (tail, head) in enumerate(pairwise((0, *flight.stops, 0)))
+        for at, (tail, head) in enumerate(zip(log.tail.tolist(), log.head.tolist(), strict=True))
     )
     return FlownSortie(fleet, uav, rank, legs, log.energy)

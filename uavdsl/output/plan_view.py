@@ -84,7 +84,7 @@ def proof_text(goal: GoalResult, plan: Plan) -> str:
     earlier = plan.goals[: plan.goals.index(goal)]
     among = ""
     if plan.status is not Status.OPTIMAL and any(other.gap != 0 for other in earlier):
-        names = " and ".join(other.name.replace("_", " ") for other in earlier)
+        names = earlier[0].name.replace("_", " ") if len(earlier) == 1 else "the earlier goals"
         among = f" among plans as good in {names}"
     if not goal.gap:
         return f"best{among}" if among else "proven best"

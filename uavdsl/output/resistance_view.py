@@ -7,7 +7,14 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from uavdsl.analysis.flights import uav_name
-from uavdsl.analysis.resistance import BEARINGS, Failure, Resistance, Timing, WindowResistance, Zone
+from uavdsl.analysis.resistance.findings import (
+    BEARINGS,
+    Failure,
+    Resistance,
+    TimingMargins,
+    WindowResistance,
+    WindZone,
+)
 from uavdsl.analysis.resistance.trial import Trial
 from uavdsl.mission import Mission
 from uavdsl.output.plan_view import clock, window_heading
@@ -16,9 +23,9 @@ from uavdsl.plans.figures import COMPASS, counted, number, wind_figure
 from uavdsl.tolerances import STRONGEST_WIND
 
 _ZONES = {
-    Zone.GREEN: ("bold green", "a wind of its speed is safe from every direction"),
-    Zone.ORANGE: ("bold yellow", "a wind of its speed is past the limit from some directions"),
-    Zone.RED: ("bold red", "a wind of its speed is past the limit from every direction"),
+    WindZone.GREEN: ("bold green", "a wind of its speed is safe from every direction"),
+    WindZone.ORANGE: ("bold yellow", "a wind of its speed is past the limit from some directions"),
+    WindZone.RED: ("bold red", "a wind of its speed is past the limit from every direction"),
 }
 
 
@@ -78,7 +85,7 @@ def _findings(found: WindowResistance, mission: Mission) -> Table:
     return rows
 
 
-def _margins(timing: Timing | None) -> Iterator[tuple[str, str]]:
+def _margins(timing: TimingMargins | None) -> Iterator[tuple[str, str]]:
     if timing is None:
         yield "times", "hold in any wind that is survived, since the ground speed is constant"
         return
@@ -92,8 +99,8 @@ def _margins(timing: Timing | None) -> Iterator[tuple[str, str]]:
 
 
 def _sorties(found: WindowResistance) -> Table:
-    columns = ("UAV", "Stops", "vMIN", "vMAX", "Zone", "Weakest from", "Limit")
-    rows = table(*columns, left=("UAV", "Stops", "Zone", "Limit"))
+    columns = ("UAV", "Stops", "vMIN", "vMAX", "WindZone", "Weakest from", "Limit")
+    rows = table(*columns, left=("UAV", "Stops", "WindZone", "Limit"))
     for each in found.sorties:
         failure = each.failure
         rows.add_row(

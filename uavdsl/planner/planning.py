@@ -1,10 +1,15 @@
-"""The way in: from a mission and its options to a verified plan."""
+"""The ways in: from a mission and its options to a verified plan, or to a written model."""
 
 import os
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
 
 from uavdsl.errors import InputError
+from uavdsl.files import make_folder, write_text
 from uavdsl.mission import Mission
 from uavdsl.planner.progress import Progress
 from uavdsl.planner.settings import DEFAULT_TIME_LIMIT, Settings, require_mission
@@ -12,6 +17,8 @@ from uavdsl.plans import Plan
 from uavdsl.solvers import Solver, Toolchain
 
 _MOST_CUSTOMERS_FOR_CHUFFED = 15
+MODEL_FILE = "model.mzn"
+DATA_FILE = "data.dzn"
 
 
 def plan(
@@ -49,6 +56,7 @@ def plan(
 
 
 def open_toolchain(settings: Settings) -> Toolchain:
+    """The MiniZinc that the settings name. The caller closes it."""
     return Toolchain(None if settings.minizinc is None else os.fspath(settings.minizinc))
 
 
@@ -64,11 +72,15 @@ def plan_on(
     started = time.monotonic() if started is None else started
     solver = start_solver(toolchain, mission, settings)
     # Imported only now, so that numpy and the compiler load while the solver warms up.
-    from uavdsl.planner.formulations import formulation_for
     from uavdsl.planner.run import Run
 
     run = Run(mission, settings, solver, started, on_progress)
-    return run.complete(formulation_for(settings).solve)
+    return run.complete(formulation_of(settings).solve)
+
+
+def formulation_of(settings: Settings) -> ModuleType:
+    """The module with the formulation's `solve` and `standalone`, which is loaded only now."""
+    return import_module(f"uavdsl.planner.{settings.chosen_formulation}")
 
 
 def start_solver(toolchain: Toolchain, mission: Mission, settings: Settings) -> Solver:
@@ -82,3 +94,49 @@ def auto_solver(mission: Mission, toolchain: Toolchain) -> str:
     small = len(mission.customers) <= _MOST_CUSTOMERS_FOR_CHUFFED
     ranked = ("chuffed", "cp-sat") if small else ("cp-sat", "chuffed")
     return next(filter(toolchain.offers, (*ranked, "gecode", "highs", "cbc")), ranked[0])
+
+
+@dataclass(frozen=True)
+class CompiledModel:
+    """The texts of a model and of its data, which stock MiniZinc solves without this package."""
+
+    formulation: str
+    model: str = field(repr=False)
+    data: str = field(repr=False)
+
+    def write(self, folder: str | os.PathLike[str]) -> tuple[Path, Path]:
+        """Writes `model.mzn` and `data.dzn`, making the folder if need be; gives their paths."""
+        make_folder(folder)
+        model, data = Path(folder, MODEL_FILE), Path(folder, DATA_FILE)
+        write_text(model, self.model)
+        write_text(data, self.data)
+        return model, data
+
+
+def compile(
+    mission: Mission,
+    *,
+    formulation: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    threads: int | None = None,
+    presolve: bool = True,
+) -> CompiledModel:
+    """Builds the model. `time_limit` bounds the seconds spent on choosing its sorties."""
+    settings = Settings(
+        formulation=formulation,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        presolve=presolve,
+    )
+    require_mission(mission)
+    return compile_with(mission, settings, float(time_limit))
+
+
+def compile_with(mission: Mission, settings: Settings, seconds: float) -> CompiledModel:
+    """`compile` with options that have been checked, in so many seconds."""
+    from uavdsl.flight.sortie import Physics
+
+    program = formulation_of(settings).standalone(Physics(mission), settings, seconds)
+    return CompiledModel(settings.chosen_formulation, program.model, program.data)

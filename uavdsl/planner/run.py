@@ -3,25 +3,25 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from uavdsl.errors import ToolchainError
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Goal, Mission
-from uavdsl.planner.decoding import Decoder, as_stated
-from uavdsl.planner.formulations import formulation_for, options_for
+from uavdsl.optimiser.goals import resistance_of
+from uavdsl.planner.decoding import Candidate, Decoder
 from uavdsl.planner.notes import outcome_notes
 from uavdsl.planner.progress import Interrupted, Progress, SearchError
 from uavdsl.planner.settings import Settings
-from uavdsl.planner.standing import Standing
+from uavdsl.planner.standing import Bound, Standing
 from uavdsl.planner.statistics import Statistics
 from uavdsl.planner.unserved import explain_unserved
-from uavdsl.plans import Plan, SolverRun, Status
+from uavdsl.plans import GoalResult, Plan, SolverRun, Status
+from uavdsl.solvers import Solver
 from uavdsl.solvers.types import Outcome, Program, Solution, Verdict
 from uavdsl.verifier import Verifier
 
-if TYPE_CHECKING:
-    from uavdsl.solvers import Solver
+STAGE_SHARE = 0.6
+"""Of the time left, for a goal that is not the last."""
 
 # Kept back from the search to stop the solver, verify and print.
 _CLOSING_SECONDS = 0.2
@@ -38,26 +38,31 @@ class RejectedPlanError(ToolchainError):
 
 
 class Run:
-    """Implements `Search`. `started` is the `time.monotonic()` from which the limit counts."""
+    """A formulation runs the solver through this, offers plans to it and claims bounds.
+
+    `started` is the `time.monotonic()` from which the time limit counts.
+    """
 
     def __init__(
         self,
         mission: Mission,
         settings: Settings,
-        solver: "Solver",
+        solver: Solver,
         started: float,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> None:
         self._created = time.monotonic()
         self._verifier = Verifier(mission)
         self.physics = Physics(mission)
-        self.options = options_for(settings)
-        self._settings = settings
+        self.settings = settings
+        self.standing = Standing(mission)
+        self.doubts: list[str] = []
+        """Notes on what may stand in the way of a proof, to be shown if there is none."""
         self._solver = solver
         self._started = started
         self._on_progress = on_progress
         self._decoder = Decoder(self.physics)
-        self._standing = Standing(mission)
+        self._leader: Candidate | None = None
         self._stage = "starting"
         self._solver_found_plan = False
         self._last_call_killed = False
@@ -72,6 +77,12 @@ class Run:
         closing += _CLOSING_SECONDS_PER_PAIRING * len(mission.fleets) * len(mission.windows)
         self._deadline = started + limit - min(closing, limit * _MOST_CLOSING_SHARE)
 
+    @property
+    def best(self) -> Candidate | None:
+        """The best plan offered, unless it falls short of `require satisfaction`."""
+        leader = self._leader
+        return leader if leader and self.standing.ranking.suffices(leader.values) else None
+
     def complete(self, search: Callable[["Run"], None]) -> Plan:
         """Lets a formulation search, and gives the verified result."""
         try:
@@ -83,11 +94,11 @@ class Run:
         try:
             search(self)
         except MemoryError:
-            if not self._standing.best:
+            if not self.best:
                 raise
         except Exception as error:
             foreign = error is self._callers_error or isinstance(error, RejectedPlanError)
-            if foreign or not self._standing.best:
+            if foreign or not self.best:
                 raise
             return self._after_failure(error)
         else:
@@ -106,7 +117,7 @@ class Run:
         raise SearchError(cause if in_solver else f"{failed}: {cause}", plan) from error
 
     def _after_search(self) -> Plan:
-        name, status = self._solver.info.name, self._standing.status()
+        name, status = self._solver.info.name, self._status()
         # The embedded MiniZinc cannot stop while it flattens, so its silence is only a time-out.
         hangs = self._solver.info.location != "embedded" and self._silent_seconds >= _FAIR_SECONDS
         if status is Status.UNKNOWN and hangs:
@@ -114,37 +125,44 @@ class Run:
                 f"{name} gave no answer in {self._silent_seconds:.0f} s, ignored its time limit "
                 "and was stopped; it hangs, or this model needs a longer time limit"
             )
-        best = self._standing.best
-        needless = status is Status.INFEASIBLE or (
-            status is Status.OPTIMAL and best and best.by_solver
-        )
+        by_solver = self.best is not None and self.best.by_solver
+        needless = status is Status.INFEASIBLE or (status is Status.OPTIMAL and by_solver)
         if self._last_call_killed and not needless:
             return self._result(f"The solver, {name}, overran its time and was stopped.")
         return self._result()
 
     def remaining(self) -> float:
+        """Seconds left for the search."""
         return max(self._deadline - time.monotonic(), 0.0)
 
     def announce(self, stage: str) -> None:
+        """Says in a few words what is going on."""
         self._stage = stage
         self._report()
+
+    def announce_goal(self, goal: Goal) -> None:
+        """Says that this goal is being optimised."""
+        self.announce(
+            f"{'maximising' if goal.maximized else 'minimising'} {goal.replace('_', ' ')}"
+        )
 
     def solve(
         self, program: Program, seconds: float, on_solution: Callable[[Solution], None]
     ) -> Outcome:
+        """Runs the solver that the user named."""
         seconds = min(seconds, self.remaining())
         if seconds <= 0:
             return Outcome(Verdict.UNKNOWN)
-        self._statistics.before_call(self._standing.results())
+        self._statistics.before_call(self._goals())
         self._statistics.solver_calls += 1
         self._in_solver, called = True, time.monotonic()
         try:
             outcome = self._solver.solve(
                 program,
                 seconds=seconds,
-                seed=self.options.seed,
-                threads=self.options.threads,
-                free_search=formulation_for(self._settings).FREE_SEARCH,
+                seed=int(self.settings.seed),
+                threads=self.settings.chosen_threads,
+                free_search=True,
                 on_solution=on_solution,
             )
         finally:
@@ -156,41 +174,74 @@ class Run:
         self._silent_seconds = self._silent_seconds + seconds if silent else 0.0
         return outcome
 
-    def offer(self, flights: Sequence[Flight], *, by_solver: bool = True) -> None:
-        standing, began = self._standing, time.monotonic()
+    def offer(self, flights: Sequence[Flight], *, by_solver: bool = True) -> bool:
+        """Hands in a plan. Unless the best so far is better, it is verified and kept: then True.
+
+        A plan that only falls short of `require satisfaction` may be offered: it shows what can be
+        reached. Any other breach raises RejectedPlanError.
+        """
+        leader, began = self._leader, time.monotonic()
         candidate = self._decoder.candidate(flights, by_solver=by_solver)
-        order = standing.compare(candidate)
-        solver_leads = standing.leader is not None and standing.leader.by_solver
-        if order > 0 or (order == 0 and (by_solver or not solver_leads)):
+        order = self.standing.compare(candidate.values, leader.values) if leader else 1
+        if kept := order > 0 or (order == 0 and (by_solver or not (leader and leader.by_solver))):
             self._verify(self._decoder.plan(candidate), tolerated="satisfaction")
-            standing.leader = candidate
+            self._leader = candidate
+            self.standing.record(candidate.values)
         self._solver_found_plan |= by_solver
         spent = time.monotonic() - began
         self._statistics.verify_seconds += spent
         self._seconds_in_solver -= spent * self._in_solver
         if order > 0:
-            if standing.best:
-                self._statistics.improved(self._elapsed(), standing.results(), by_solver)
+            if self.best:
+                self._statistics.improved(self._elapsed(), self._goals(), by_solver)
             self._report()
+        return kept
 
-    def bound(self, goal: Goal, value: float) -> None:
-        self._standing.prove(goal, float(value))
+    def claim(self, bound: Bound) -> None:
+        """Hands in a bound. One on satisfaction counts even if that is no goal."""
+        self.standing.claim(bound)
         self._report()
 
     def settle(self, goal: Goal) -> None:
-        self._standing.settle(goal)
+        """Ends the search on a goal, with the best plan offered."""
+        self.standing.settle(goal, self.standing.leader[goal])
         self._report()
+
+    def _status(self) -> Status:
+        return self.standing.status(found=self.best is not None)
+
+    def _goals(self) -> tuple[GoalResult, ...]:
+        return tuple(map(self._goal, self.standing.ranking.goals))
+
+    def _goal(self, goal: Goal) -> GoalResult:
+        standing, best, stated = self.standing, self.best, self._decoder.stated
+        least = standing.bound(goal, standing.leader)
+        value, bound = stated(goal, standing.leader[goal]), stated(goal, least)
+        if goal is Goal.RESISTANCE and best:
+            value, bound = (
+                self._decoder.resistance(best.flights),
+                round(resistance_of(least - 1), 3),
+            )
+        optimal = standing.is_optimal(goal, standing.leader)
+        bounded = goal is Goal.SATISFACTION or (best and (least or optimal))
+        # With nothing in the air, resistance only serves to rank.
+        measured = best and (best.flights or goal is not Goal.RESISTANCE)
+        return GoalResult(
+            name=goal.value,
+            value=value if measured else None,
+            bound=(value if optimal else bound) if bounded else None,
+        )
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._started
 
     def _report(self) -> None:
-        if self._standing.status() not in (Status.OPTIMAL, Status.INFEASIBLE):
+        if self._status() not in (Status.OPTIMAL, Status.INFEASIBLE):
             self._statistics.proof_s = None
         elif self._statistics.proof_s is None:
             self._statistics.proof_s = self._elapsed()
         if self._on_progress:
-            progress = Progress(self._stage, self._elapsed(), self._standing.results())
+            progress = Progress(self._stage, self._elapsed(), self._goals())
             try:
                 self._on_progress(progress)
             except Exception as error:
@@ -202,31 +253,32 @@ class Run:
         if breaches:
             listed = "".join(f"\n  {breach}" for breach in breaches[:_BREACHES_SHOWN])
             raise RejectedPlanError(
-                f"the verifier rejected a plan of the {self._settings.chosen_formulation} "
+                f"the verifier rejected a plan of the {self.settings.chosen_formulation} "
                 f"formulation; this is a fault in uavdsl, not in the mission:{listed}"
             )
 
     def _result(self, *notes: str) -> Plan:
-        standing = self._standing
-        solver = self._solver_run()
+        standing, status, solver = self.standing, self._status(), self._solver_run()
         grounded = self._decoder.candidate((), by_solver=False)
-        chosen = standing.best or grounded
-        v_min = as_stated(Goal.RESISTANCE, self._decoder.resistance(chosen.flights))
+        chosen = self.best or grounded
+        notes += (standing.fault,) if standing.fault else ()
+        notes += outcome_notes(self.physics.mission, standing, self._leader, status)
+        notes += tuple(self.doubts) if status in (Status.FEASIBLE, Status.UNKNOWN) else ()
         plan = replace(
             self._decoder.plan(chosen),
-            v_min=v_min if chosen.flights else None,
-            status=standing.status(),
-            goals=standing.results(),
-            unserved=explain_unserved(self.physics, standing, grounded.missing),
-            notes=(*notes, *outcome_notes(self.physics.mission, standing)),
+            v_min=self._decoder.resistance(chosen.flights) if chosen.flights else None,
+            status=status,
+            goals=self._goals(),
+            unserved=explain_unserved(self.physics, standing, self._leader, grounded.missing),
+            notes=notes,
             _lists_unserved=True,
         )
         self._verify(plan, tolerated=None if plan.found else "satisfaction")
         return replace(plan, solver=replace(solver, seconds=round(self._elapsed(), 3)))
 
     def _solver_run(self) -> SolverRun:
-        statistics, best = self._statistics, self._standing.best
-        statistics.before_call(self._standing.results())
+        statistics, best = self._statistics, self.best
+        statistics.before_call(self._goals())
         busy = time.monotonic() - self._created
         statistics.tabulate_seconds = busy - self._seconds_in_solver - statistics.verify_seconds
         info = self._solver.info
@@ -234,13 +286,13 @@ class Run:
             name=info.name,
             version=info.version,
             minizinc=info.minizinc,
-            formulation=self._settings.chosen_formulation,
+            formulation=self.settings.chosen_formulation,
             statistics={
                 "runtime": info.runtime,
-                "seed": self.options.seed,
-                "threads": self.options.threads,
-                "presolve": self.options.presolve,
-                "time_limit_seconds": float(self._settings.time_limit),
+                "seed": int(self.settings.seed),
+                "threads": self.settings.chosen_threads,
+                "presolve": self.settings.presolve,
+                "time_limit_seconds": float(self.settings.time_limit),
                 "by_solver": best is not None and best.by_solver,
                 **statistics.as_json(),
             },

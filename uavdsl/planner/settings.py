@@ -18,6 +18,8 @@ _MOST_DEFAULT_THREADS = 8
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """The keyword arguments of `plan`. A bad one raises InputError."""
+
     solver: str = "auto"
     formulation: str = "auto"
     time_limit: float = DEFAULT_TIME_LIMIT
@@ -47,20 +49,24 @@ class Settings:
 
     @property
     def chosen_formulation(self) -> str:
+        """With `auto` resolved."""
         return "sorties" if self.formulation == "auto" else self.formulation
 
     @property
     def chosen_threads(self) -> int:
+        """With the default resolved."""
         return int(self.threads or min(usable_cores(), _MOST_DEFAULT_THREADS))
 
 
 def usable_cores() -> int:
+    """Those that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 def require_mission(mission: object) -> None:
+    """Raises InputError for anything but a Mission."""
     if not isinstance(mission, Mission):
         raise InputError(
             f"expected a Mission, not {type(mission).__name__}; "

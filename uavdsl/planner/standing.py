@@ -1,141 +1,139 @@
-"""The best plan so far, what has been proven, and the status that follows from the two."""
+"""What is proven in one run: the bounds, the plans that they must hold against, and the status.
+
+Every `optimal`, `infeasible` and stated bound comes from here. Two invariants keep them true.
+A bound speaks only of the plans within the caps that it was found under. And a bound that a
+verified plan refutes is a fault, after which nothing in the run counts as proven.
+"""
 
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 
 from uavdsl.mission import Goal, Mission
-from uavdsl.planner.decoding import Candidate, as_stated
-from uavdsl.plans import GoalResult, Status
-from uavdsl.tolerances import COST_RESOLUTION, WIND_RESOLUTION
+from uavdsl.optimiser.goals import Ranking, Values
+from uavdsl.plans import INTERNAL_ERROR, Status
+from uavdsl.tolerances import BOUND_NOISE, COST_RESOLUTION, NOISE, TIE
 
-_NOISE = 1e-11
-_PERCENT_NOISE = 1e-9
-_RESOLUTION = {Goal.ENERGY: COST_RESOLUTION, Goal.DISTANCE: COST_RESOLUTION}
-_COUNTED = (Goal.FLIGHT_TIME, Goal.MAKESPAN, Goal.SORTIES, Goal.UAVS)
+ROUNDED = (Goal.ENERGY, Goal.DISTANCE)
+"""The goals that models round. All others but satisfaction are whole numbers."""
 
 
-class _Proof(NamedTuple):
-    """No plan that is at least as good as `given` in each of those goals beats `value`."""
+@dataclass(frozen=True)
+class Bound:
+    """A claim that no plan is below `value` in `goal`, among those that keep `caps` and fly at
+    least `least_sorties`. The goal may have a cap itself, and the value may then be infinite."""
 
+    goal: Goal
     value: float
-    given: Mapping[Goal, float]
-    settles: bool
+    source: str
+    """For the message, should it be refuted."""
+    caps: Values = field(default_factory=dict)
+    least_sorties: float = 0
+    step: float = 0
+    """The shortfalls of two plans differ by a multiple of this, if it is not 0."""
 
 
 class Standing:
+    """Goals are costs here, as in `Ranking`."""
+
     def __init__(self, mission: Mission) -> None:
-        self._goals = mission.goals
-        self._required = mission.required_satisfaction or 0.0
-        self._proofs: dict[Goal, list[_Proof]] = {goal: [] for goal in Goal}
-        self.leader: Candidate | None = None
-        """The best plan, or else the one that comes closest to the required satisfaction."""
+        self.ranking = Ranking(mission)
+        self.leader: Values = dict.fromkeys(Goal, 0.0) | {
+            Goal.SATISFACTION: self.ranking.total_worth
+        }
+        """The plan that was recorded last; at first, that of flying nothing."""
+        self.fault: str | None = None
+        """A note on the first bound that was refuted."""
+        self._plans: list[Values] = [self.leader]
+        self._bounds: dict[Hashable, Bound] = {}
+        self._settled: dict[Goal, float] = {}
 
-    @property
-    def best(self) -> Candidate | None:
-        return self.leader if self.leader and self._suffices(self.leader) else None
+    def record(self, values: Values) -> None:
+        """Takes a verified plan as the leader. It may fall short of `require satisfaction`."""
+        self.leader = values
+        self._plans.append(values)
+        for bound in self._bounds.values():
+            self.challenge(bound, values)
 
-    def compare(self, candidate: Candidate) -> int:
-        """1 if the candidate is better than the leader, 0 on a tie, and -1 if it is worse."""
-        if self.leader is None:
-            return 1
-        new, old = candidate.values, self.leader.values
-        if not (self._suffices(candidate) and self._suffices(self.leader)):
-            return _order(Goal.SATISFACTION, new[Goal.SATISFACTION], old[Goal.SATISFACTION])
-        # A later goal is optimised among plans that the model cannot tell apart in an earlier one.
-        coarse = (
-            0 if self._settled_at(goal, new[goal]) else _order(goal, new[goal], old[goal])
-            for goal in self._goals
+    def claim(self, bound: Bound) -> None:
+        """Takes a bound, and holds it against every plan so far."""
+        scope = bound.goal, frozenset(bound.caps.items()), bound.least_sorties, bound.step
+        if bound.value > (self._bounds[scope].value if scope in self._bounds else 0):
+            self._bounds[scope] = bound
+            for values in self._plans:
+                self.challenge(bound, values)
+
+    def challenge(self, bound: Bound, values: Values) -> None:
+        """Notes a fault if the plan is one of those that the bound speaks of, and beats it."""
+        if self.fault is None and self._refutes(values, bound):
+            self.fault = (
+                f"{INTERNAL_ERROR} a valid plan beats the bound on {bound.goal} that came from "
+                f"{bound.source}, so no bound of this run is stated. Any plan given is valid. "
+                "This is a fault in uavdsl or the solver, not in the mission."
+            )
+
+    def settle(self, goal: Goal, value: float) -> None:
+        """Ends the search on a goal, so that a gap within COST_RESOLUTION counts as closed.
+
+        It proves nothing by itself.
+        """
+        self._settled[goal] = value
+
+    def is_settled(self, goal: Goal) -> bool:
+        """Whether the search on the goal has been ended."""
+        return goal in self._settled
+
+    def bound(self, goal: Goal, values: Values) -> float:
+        """No plan that is as good as this one in the earlier goals is below this in `goal`."""
+        best, least, keeps = values[goal], 0.0, self.ranking.earlier(goal, values)
+        for bound in () if self.fault else self._bounds.values():
+            if bound.goal is goal and self._covers(bound, keeps):
+                step = bound.step if goal is Goal.SATISFACTION else float(goal not in ROUNDED)
+                # It says nothing of the plans past the goal's own cap, but that they are past it.
+                value = min(bound.value, bound.caps.get(goal, math.inf) + step * 1e-4, best)
+                if step:
+                    value = best - step * math.floor((best - value) / step + 1e-6)
+                least = max(least, value)
+        return least
+
+    def is_optimal(self, goal: Goal, values: Values) -> bool:
+        """Whether the plan meets its bound in a goal, to the resolution of proofs."""
+        value, bound = values[goal], self.bound(goal, values)
+        near = goal in ROUNDED and value <= self._settled.get(goal, -1) * (1 + TIE)
+        return (
+            value * (1 - COST_RESOLUTION) <= bound
+            if near
+            else not self.ranking.worse(goal, value, bound)
         )
-        exact = (_order(goal, new[goal], old[goal]) for goal in self._goals)
-        return next(filter(None, coarse), 0) or next(filter(None, exact), 0)
 
-    def prove(self, goal: Goal, value: float, *, settles: bool = False) -> None:
-        given = self._conditions(goal)
-        if given is None or math.isnan(value):
-            return
-        if goal in _COUNTED and math.isfinite(value):
-            value = math.ceil(value - 1e-6)
-        self._proofs[goal].append(_Proof(value, given, settles))
+    def compare(self, new: Values, old: Values) -> int:
+        """As `Ranking.compare`. Where both are optimal in a rounded goal, later goals decide."""
+        settled = [goal for goal in ROUNDED if goal in self._settled]
+        tied = [g for g in settled if self.is_optimal(g, new) and self.is_optimal(g, old)]
+        return self.ranking.compare(new, old, tied)
 
-    def settle(self, goal: Goal) -> None:
-        plan = self.leader if goal is Goal.SATISFACTION else self.best
-        if plan:
-            self.prove(goal, plan.values[goal], settles=True)
-
-    def bound(self, goal: Goal) -> float | None:
-        """The tightest bound that applies to the leader, and that the leader does not refute."""
-        plan = self.leader if goal is Goal.SATISFACTION else self.best
-        bounds = [p.value for p in self._proofs[goal] if self._applies(p) and p.value < math.inf]
-        if goal is Goal.SATISFACTION:
-            bounds.append(100.0)
-        if plan:
-            value = plan.values[goal]
-            at_floor = value == 0 and not goal.maximized
-            met = any(_order(goal, value, bound) == 0 for bound in bounds)
-            if met or at_floor or self._settled_at(goal, value):
-                return value
-            bounds = [bound for bound in bounds if _order(goal, value, bound) < 0]
-        tightest = (min if goal.maximized else max)(bounds, default=None)
-        return None if tightest is None else max(tightest, 0)
-
-    def status(self) -> Status:
-        if best := self.best:
-            proven = all(self.bound(goal) == best.values[goal] for goal in self._goals)
+    def status(self, *, found: bool) -> Status:
+        """Of the leader. Unless a plan was `found`, the leader stands for none."""
+        ranking, leader = self.ranking, self.leader
+        if found:
+            proven = not self.fault and all(self.is_optimal(g, leader) for g in ranking.goals)
             return Status.OPTIMAL if proven else Status.FEASIBLE
-        ceiling = self.bound(Goal.SATISFACTION)
-        out_of_reach = ceiling is not None and ceiling < self._required - _PERCENT_NOISE
-        return Status.INFEASIBLE if out_of_reach else Status.UNKNOWN
-
-    def results(self) -> tuple[GoalResult, ...]:
-        best = self.best
-        bounds = {goal: self.bound(goal) for goal in self._goals}
-        values = dict(best.values) if best else {}
-        if best and not best.flights:
-            values.pop(Goal.RESISTANCE, None)  # With nothing in the air, it only serves to rank.
-        return tuple(
-            GoalResult(
-                name=goal.value,
-                value=as_stated(goal, values[goal]) if goal in values else None,
-                bound=None if bound is None else as_stated(goal, bound),
-            )
-            for goal, bound in bounds.items()
+        beyond = ranking.allowed_shortfall + NOISE * ranking.total_worth
+        return (
+            Status.INFEASIBLE if self.bound(Goal.SATISFACTION, leader) > beyond else Status.UNKNOWN
         )
 
-    def _suffices(self, candidate: Candidate) -> bool:
-        return candidate.values[Goal.SATISFACTION] >= self._required - _PERCENT_NOISE
+    def _covers(self, bound: Bound, keeps: Values) -> bool:
+        """Whether every plan that `keeps` those values lies within the bound's other caps."""
+        caps = {goal: cap for goal, cap in bound.caps.items() if goal is not bound.goal}
+        known = not bound.least_sorties and caps.keys() <= keeps.keys()
+        return known and self.ranking.within(keeps, caps)
 
-    def _conditions(self, goal: Goal) -> dict[Goal, float] | None:
-        """What a proof made now takes for granted; None if there is nothing to refer to."""
-        earlier = self._goals[: self._goals.index(goal)] if goal in self._goals else ()
-        if best := self.best:
-            return {other: best.values[other] for other in earlier}
-        return {} if goal is Goal.SATISFACTION or not earlier else None
-
-    def _applies(self, proof: _Proof) -> bool:
-        best = self.best
-        return all(
-            best is not None
-            and (
-                _order(goal, best.values[goal], value) >= 0
-                or self._settled_at(goal, best.values[goal])
-            )
-            for goal, value in proof.given.items()
+    def _refutes(self, values: Values, bound: Bound) -> bool:
+        value = values[bound.goal]
+        scale = self.ranking.total_worth if bound.goal is Goal.SATISFACTION else max(value, 1)
+        return (
+            value + BOUND_NOISE * scale < bound.value
+            and values[Goal.SORTIES] >= bound.least_sorties
+            and self.ranking.within(values, bound.caps)
         )
-
-    def _settled_at(self, goal: Goal, value: float) -> bool:
-        resolution = _RESOLUTION.get(goal, _NOISE)
-        margin = WIND_RESOLUTION + _NOISE if goal is Goal.RESISTANCE else 0
-        return any(
-            proof.settles
-            and math.isclose(value, proof.value, rel_tol=resolution, abs_tol=margin)
-            and self._applies(proof)
-            for proof in self._proofs[goal]
-        )
-
-
-def _order(goal: Goal, first: float, second: float) -> int:
-    """1 if the first value is the better one, -1 if the second is, and 0 if it is only noise."""
-    if math.isclose(first, second, rel_tol=_NOISE, abs_tol=_NOISE):
-        return 0
-    return 1 if (first > second) == goal.maximized else -1

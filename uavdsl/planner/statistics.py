@@ -30,6 +30,7 @@ class Statistics:
     trace: list[dict[str, Any]] = field(default_factory=list)
 
     def improved(self, seconds: float, goals: tuple[GoalResult, ...], by_solver: bool) -> None:
+        """Notes a better plan."""
         values = {goal.name: goal.value for goal in goals}
         self.trace.append({"seconds": round(seconds, 3), "by_solver": by_solver, "values": values})
         self.best_plan_s = seconds
@@ -37,10 +38,12 @@ class Statistics:
             self.first_plan_s = seconds
 
     def before_call(self, goals: tuple[GoalResult, ...]) -> None:
+        """Notes how things stand, if the solver has not been called yet."""
         if self.before_solver is None:
             self.before_solver = [asdict(goal) for goal in goals]
 
     def solved(self, outcome: Outcome) -> None:
+        """Adds the figures of one call."""
         self.flatten_seconds += outcome.flatten_seconds
         self.solve_seconds += outcome.solve_seconds
         self.variables = max(self.variables, outcome.variables)
@@ -53,6 +56,7 @@ class Statistics:
             self.search[name] = max(so_far, value) if is_peak else round(so_far + value, 6)
 
     def as_json(self) -> dict[str, Any]:
+        """As the plan file has them."""
         return {
             name: round(value, 3) if isinstance(value, float) else value
             for name, value in asdict(self).items()

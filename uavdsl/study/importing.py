@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 from vrplib.parse import parse_vrplib
 
 from uavdsl.errors import Diagnostic, InputError, MissionError, printable
-from uavdsl.flight.power import power
+from uavdsl.flight.power import power_model
 from uavdsl.language import analyse
 from uavdsl.language.limits import MAX_CUSTOMERS, MAX_NAME_LENGTH
 from uavdsl.language.text import read_text
@@ -235,7 +235,7 @@ def mission_text(instance: VrplibInstance, vehicles: int | None = None) -> str:
     limit = vehicles or instance.vehicles
     fleet = replace(_AIRFRAME, count=limit or _enough_vehicles(instance), payload=payload)
     seconds = math.ceil(_longest_route(instance, metres))
-    watts = float(power(_AIRFRAME, STANDARD_AIR_DENSITY, _AIRFRAME.speed, payload))
+    watts = float(power_model(_AIRFRAME, STANDARD_AIR_DENSITY).cruise(_AIRFRAME.speed, payload))
     remarks = [
         *instance.comments,
         f"A capacitated routing instance: one unit of length is 1 {unit}, one of demand is 1 kg, "

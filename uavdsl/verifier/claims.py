@@ -16,6 +16,7 @@ from uavdsl.verifier.replay import Replay
 def figure_breaches(
     mission: Mission, plan: Plan, sorties: Sequence[Replay], missing: dict[str, float]
 ) -> Iterator[Breach]:
+    """Stated totals, values and bounds that the sorties contradict."""
     if plan.sorties and not plan.found:
         flights = counted(len(plan.sorties), "sortie")
         yield Breach("figures", f"the status is {plan.status}, yet the plan has {flights}")
@@ -44,6 +45,7 @@ def figure_breaches(
 
 
 def unserved_breaches(plan: Plan, missing: dict[str, float]) -> Iterator[Breach]:
+    """Customers that are wrongly listed as unserved, or wrongly not."""
     if not (plan._lists_unserved and plan.found):
         return
     for entry in plan.unserved:

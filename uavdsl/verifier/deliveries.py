@@ -30,12 +30,14 @@ def shortfalls(mission: Mission, plan: Plan, tolerance: float) -> dict[str, floa
 
 
 def satisfaction(mission: Mission, missing: dict[str, float]) -> float:
+    """In percent."""
     wanted = math.fsum(c.priority * c.demand for c in mission.customers)
     lacking = math.fsum(c.priority * max(missing[c.name], 0) for c in mission.customers)
     return 100 * (1 - lacking / wanted) if wanted else 100.0
 
 
 def amount_breaches(mission: Mission, flown: Replay, tolerance: float) -> Iterator[Breach]:
+    """Rule 5, for the stops of one sortie."""
     step = mission.split_step
     for customer, stop in zip(flown.customers, flown.sortie.stops, strict=True):
         amount, rest = stop.delivered_kg, customer.demand - stop.delivered_kg
@@ -54,6 +56,7 @@ def amount_breaches(mission: Mission, flown: Replay, tolerance: float) -> Iterat
 
 
 def total_breaches(mission: Mission, missing: dict[str, float]) -> Iterator[Breach]:
+    """Rules 5 and 6, for the whole plan."""
     for customer in mission.customers:
         if missing[customer.name] < 0:
             total, demand = apart(customer.demand - missing[customer.name], customer.demand, 3)
@@ -67,6 +70,7 @@ def total_breaches(mission: Mission, missing: dict[str, float]) -> Iterator[Brea
 
 
 def cluster_breaches(mission: Mission, sorties: Sequence[Replay]) -> Iterator[Breach]:
+    """Sorties that mix clusters, or pass the window or the UAVs of one."""
     home = {name: cluster for cluster in mission.clusters for name in cluster.customers}
     flights: dict[str, Counter[str]] = defaultdict(Counter)
     for flown in sorties:

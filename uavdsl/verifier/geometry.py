@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from uavdsl.airspace.routing import routes_of
+from uavdsl.airspace.routing import tracks_of
 from uavdsl.mission import Mission, Point
 
 Track = tuple[Point, ...]
@@ -13,8 +13,8 @@ def ground_track(mission: Mission, tail: Point, head: Point) -> Track:
 
     Where the airspace leaves no way it is the straight line, which then breaks its rules.
     """
-    routes = routes_of(mission)
-    return (tail, head) if routes is None else routes.track(tail, head)
+    tracks = tracks_of(mission)
+    return (tail, head) if tracks is None else tracks.track(tail, head)
 
 
 def bounding_box(track: Track) -> tuple[int, int, int, int]:

@@ -21,6 +21,7 @@ class Stretch(NamedTuple):
 def stretches(
     track: Track, strategy: Strategy, speed: float, wind: tuple[float, float]
 ) -> list[Stretch]:
+    """The straight parts of a track, as flown in one wind."""
     wind_x, wind_y = wind
     found = []
     for start, end in pairwise(track):

@@ -12,6 +12,8 @@ from uavdsl.verifier.physics import Stretch, leg_duration, leg_energy, stretches
 
 
 class Leg(NamedTuple):
+    """One leg as it is flown, from its `start` to its `end` in seconds."""
+
     tail: Node
     head: Node
     start: float
@@ -41,14 +43,17 @@ class Replay:
 
     @property
     def landing(self) -> float:
+        """In seconds."""
         return self.legs[-1].end
 
     @property
     def flyable(self) -> bool:
+        """Whether the UAV can hold every track."""
         return math.isfinite(self.landing)
 
     @property
     def uav(self) -> str:
+        """Its fleet and its number."""
         return f"{self.sortie.fleet} {self.sortie.uav}"
 
     def __str__(self) -> str:
@@ -56,12 +61,14 @@ class Replay:
 
 
 def label(sortie: Sortie) -> str:
+    """How messages name a sortie."""
     return f"{sortie.fleet} {sortie.uav} in {sortie.window}"
 
 
 def replay(
     mission: Mission, sortie: Sortie, window: Window, fleet: Fleet, customers: tuple[Customer, ...]
 ) -> Replay:
+    """Flies the sortie in its forecast, whether or not it is valid."""
     amounts = [max(stop.delivered_kg, 0) for stop in sortie.stops]
     wind = window.weather.wind.vector
     legs = []

@@ -1,21 +1,182 @@
-"""`require resistance`, `uncertainty`, and what a plan says of its own vMIN."""
+"""Wind: `require resistance`, `uncertainty`, and what a plan says of its own vMIN.
 
+A disc of winds is cut into triangles. One is passed when a convex ceiling on the energy holds at
+its three corners, and so everywhere between them. A sortie is safe only if all are passed, and
+fails only for a wind that is named. Anything else is undecided, and is refused too.
+"""
+
+import cmath
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
-from uavdsl.mission import Goal, Mission
+from uavdsl.mission import Fleet, Goal, Mission, Strategy
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import apart, number
 from uavdsl.verifier.breach import Breach
+from uavdsl.verifier.physics import GRAVITY, power
 from uavdsl.verifier.replay import Replay
-from uavdsl.verifier.winds import Exposure, failing_wind
 
+_NOISE = 1e-9
+_EDGE = 1e-6
+"""In m/s: a wind exactly at the radius need not be survived."""
+_THINNEST_RIM = 1e-11
+_SMALLEST_SIDE = 1e-9
+_WIDEST_BLENDED = 0.05
+_MOST_TRIANGLES = 200_000
+
+Triangle = tuple[complex, complex, complex]
 _REMEMBERED_SORTIES = 20_000
 _V_MIN_TOLERANCE = 0.01
 _STRONGEST_STATED = 100
 """A vMIN of this many m/s stands for that or more."""
+
+
+class Trouble(NamedTuple):
+    """A wind that fails a sortie or, if not `proven`, one near which the test gave up."""
+
+    wind: complex
+    proven: bool
+
+
+class _Piece(NamedTuple):
+    heading: complex
+    metres: float
+    cargo: float
+    cruise_watts: float
+    """At an airspeed equal to the fleet's speed."""
+
+
+class Exposure(NamedTuple):
+    """All that a sortie's survival depends on. Winds and headings are east + north·i."""
+
+    strategy: Strategy
+    fleet: Fleet
+    air_density: float
+    stops: int
+    pieces: tuple[_Piece, ...]
+
+    @staticmethod
+    def of(flown: Replay, strategy: Strategy) -> "Exposure":
+        """That of a replayed sortie."""
+        steps = (
+            (complex(end.x_mm - start.x_mm, end.y_mm - start.y_mm) / 1000, leg.cargo)
+            for leg in flown.legs
+            for start, end in pairwise(leg.track)
+        )
+        fleet, density = flown.fleet, flown.window.weather.air_density
+        pieces = tuple(
+            _Piece(step / abs(step), abs(step), cargo, power(fleet, density, fleet.speed, cargo))
+            for step, cargo in steps
+            if step
+        )
+        return Exposure(strategy, fleet, density, len(flown.customers), pieces)
+
+    def energy(self, wind: complex, near: complex | None = None) -> float:
+        """Joules, or infinity if a leg cannot be flown. With `near`, the ceiling made for there."""
+        fleet = self.fleet
+        joules = fleet.stop_energy * self.stops
+        for heading, metres, cargo, watts in self.pieces:
+            airspeed = ground_speed = fleet.speed
+            if self.strategy is Strategy.CONSTANT_AIRSPEED:
+                turned = wind / heading
+                square = airspeed**2 - turned.imag**2
+                ground_speed = turned.real + math.sqrt(square) if square >= 0 else 0
+            else:
+                air = ground_speed * heading - wind
+                airspeed = abs(air)
+                if near is None:
+                    watts = power(fleet, self.air_density, airspeed, cargo)
+                else:
+                    watts = self._most_power(air, ground_speed * heading - near, cargo)
+            if ground_speed <= 0 or airspeed > (fleet.max_airspeed or math.inf) + _NOISE:
+                return math.inf
+            joules += watts * metres / ground_speed
+        return joules
+
+    def excess(self, wind: complex, near: complex | None = None) -> float:
+        """What `energy` is above the battery by."""
+        return self.energy(wind, near) - self.fleet.usable_energy * (1 + _NOISE)
+
+    def doubtful(self, triangle: Triangle) -> bool:
+        """Whether no ceiling that is tried holds at all three corners.
+
+        Where a piece comes to hover, the energy has a ridge, and each ceiling fits only one side
+        of it. A weighted mean of two ceilings is a ceiling too, and fits both.
+        """
+        a, b, c = triangle
+        ours = [self.excess(corner, (a + b + c) / 3) for corner in triangle]
+        if max(ours) <= 0 or max(abs(a - b), abs(b - c), abs(c - a)) > _WIDEST_BLENDED:
+            return max(ours) > 0
+        others = ([self.excess(corner, near) for corner in triangle] for near in triangle)
+        return not any(_blend_holds(ours, theirs) for theirs in others)
+
+    def _most_power(self, air: complex, typical: complex, cargo: float) -> float:
+        """Convex in `air`: lift is taken at hover, or at the part of `air` along `typical`."""
+        fleet = self.fleet
+        weight = (fleet.empty_mass + cargo) * GRAVITY
+        hover = math.sqrt(weight / self.air_density) / fleet.width
+        lifting = (air / typical).real * abs(typical) if abs(typical) > hover else hover
+        drag = fleet.drag_coefficient * fleet.frontal_area * self.air_density * abs(air) ** 3 / 2
+        return drag + weight * hover**2 / lifting if lifting > 0 else math.inf
+
+
+def _blend_holds(ours: list[float], theirs: list[float]) -> bool:
+    """Whether some weight w makes (1 − w)·ours + w·theirs at most 0 at every corner."""
+    least, most = 0.0, 1.0
+    for one, other in zip(ours, theirs, strict=True):
+        if min(one, other) > 0 or math.isinf(max(one, other)):
+            return False
+        if one > 0:
+            least = max(least, one / (one - other))
+        elif other > 0:
+            most = min(most, one / (one - other))
+    return least <= most
+
+
+def trouble(sortie: Exposure, centre: complex, radius: float) -> Trouble | None:
+    """None only if the sortie is proven to survive every wind less than `radius` from `centre`."""
+    undecided = None
+    for wind, given_up in _suspects(sortie, centre, radius - _EDGE) if radius > _EDGE else ():
+        if sortie.excess(wind) > 0:
+            return Trouble(wind, proven=True)
+        if given_up:
+            undecided = Trouble(wind, proven=False)
+    return undecided
+
+
+def _suspects(sortie: Exposure, centre: complex, radius: float) -> Iterator[tuple[complex, bool]]:
+    """The corners of ever smaller triangles, wherever the ceiling is too high.
+
+    Each comes with whether the cutting ends there, though the ceiling is still too high.
+    """
+
+    def rim(angle: float) -> complex:
+        return centre + cmath.rect(radius, angle)
+
+    arcs = [(sixth * math.tau / 6, math.tau / 12) for sixth in range(6)]
+    triangles = [(centre, rim(angle - half), rim(angle + half)) for angle, half in arcs]
+    yield from ((wind, False) for wind in (centre, *(triangle[1] for triangle in triangles)))
+    # Both lists grow as they are read, so the coarse parts come first.
+    for angle, half in arcs:
+        left, right = rim(angle - half), rim(angle + half)
+        apex = radius / math.cos(half)
+        if sortie.doubtful((left, centre + cmath.rect(apex, angle), right)):
+            given_up = apex - radius < _THINNEST_RIM or len(triangles) > _MOST_TRIANGLES
+            yield rim(angle), given_up
+            if not given_up:
+                triangles.append((left, rim(angle), right))
+                arcs += [(angle - half / 2, half / 2), (angle + half / 2, half / 2)]
+    for a, b, c in triangles:
+        if sortie.doubtful((a, b, c)):
+            a, b, c = max((a, b, c), (b, c, a), (c, a, b), key=lambda t: abs(t[0] - t[1]))
+            given_up = abs(a - b) < _SMALLEST_SIDE or len(triangles) > _MOST_TRIANGLES
+            yield (a + b) / 2, given_up
+            if not given_up:
+                triangles += [(a, (a + b) / 2, c), ((a + b) / 2, b, c)]
 
 
 class WindChecks:
@@ -23,9 +184,10 @@ class WindChecks:
 
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
-        self._failing_wind = lru_cache(_REMEMBERED_SORTIES)(failing_wind)
+        self._trouble = lru_cache(_REMEMBERED_SORTIES)(trouble)
 
     def sortie_breaches(self, flown: Replay) -> Iterator[Breach]:
+        """The discs of wind that a sortie must survive, and is not proven to."""
         weather, required = flown.window.weather, self._mission.required_resistance or 0
         if not flown.flyable:
             return
@@ -37,6 +199,7 @@ class WindChecks:
             yield Breach("resistance", f"{fault}; it must survive every wind {below}")
 
     def figure_breaches(self, plan: Plan, sorties: Sequence[Replay]) -> Iterator[Breach]:
+        """A stated vMIN, or a bound on it, that is too high or too low."""
         if not sorties or len(sorties) < len(plan.sorties):
             return
         goals = [goal for goal in plan.goals if goal.name == Goal.RESISTANCE]
@@ -62,11 +225,13 @@ class WindChecks:
         if not radius > 0:
             return None
         sortie = Exposure.of(flown, self._mission.strategy)
-        wind = self._failing_wind(sortie, centre, radius)
-        if wind is None:
+        if (found := self._trouble(sortie, centre, radius)) is None:
             return None
+        wind = found.wind
         bearing = round(math.degrees(math.atan2(-wind.real, -wind.imag))) % 360
         air = f"{number(abs(wind), 2)} m/s of wind from {bearing}°" if wind else "calm air"
+        if not found.proven:
+            return f"{flown} is too near its limit in {air} to be proven safe"
         joules = sortie.energy(wind)
         if math.isinf(joules):
             return f"{flown} has a leg that it cannot fly in {air}"

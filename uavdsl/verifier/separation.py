@@ -11,6 +11,7 @@ from uavdsl.verifier.replay import Leg, Replay
 
 
 def separation_breaches(mission: Mission, sorties: Sequence[Replay]) -> Iterator[Breach]:
+    """Rules 7 to 9."""
     yield from _takeoffs(mission, sorties)
     legs = [(leg, flown) for flown in sorties if flown.flyable for leg in flown.legs]
     yield from _arrivals(mission, legs)

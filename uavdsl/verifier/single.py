@@ -12,6 +12,7 @@ _NOISE = 1e-9
 
 
 def sortie_breaches(flown: Replay, mass_tolerance: float) -> Iterator[Breach]:
+    """Rules 1 to 4, the airspace, the fleet's limits of wind, and the customers' hours."""
     yield from _route(flown)
     yield from _wind(flown)
     yield from _times(flown)

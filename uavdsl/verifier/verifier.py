@@ -37,6 +37,7 @@ class Verifier:
         self._winds = WindChecks(mission)
 
     def check(self, plan: Plan) -> list[Breach]:
+        """Every breach of the plan."""
         mission, tolerance = self._mission, self._tolerance
         breaches: list[Breach] = []
         sorties = []

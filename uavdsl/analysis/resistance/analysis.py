@@ -15,18 +15,20 @@ from uavdsl.analysis.resistance.findings import (
     Resistance,
     SortieResistance,
     WindowResistance,
-    Zone,
+    WindZone,
 )
 from uavdsl.analysis.resistance.timing import timing_margins
 from uavdsl.arrays import Floats
 from uavdsl.errors import InputError
-from uavdsl.flight import resistance
+from uavdsl.flight import survival
+from uavdsl.flight.exposure import Exposures
 from uavdsl.flight.legs import Legs
-from uavdsl.flight.sortie import Flight, Physics
-from uavdsl.flight.tracks import Tracks, as_wind, blowing_from, padded
+from uavdsl.flight.sortie import Flight, Physics, routes_of
+from uavdsl.flight.wind import as_wind, blowing_from
 from uavdsl.mission import Mission, Strategy, Weather, Wind
 from uavdsl.plans import Plan, Sortie
 from uavdsl.plans.figures import number
+from uavdsl.tolerances import RIM
 
 _PEAKS = 3
 _ZOOMS = 4
@@ -53,10 +55,10 @@ class _Radar:
         self.weakest = np.zeros(len(flights), dtype=np.complex128)
         for fleet in {flight.fleet for flight in flights}:
             members = [index for index, flight in enumerate(flights) if flight.fleet == fleet]
-            routes = padded([flights[index] for index in members])
-            tracks = Tracks(physics, fleet, flights[0].window, *routes)
-            self._groups.append((members, tracks))
-            self.v_min[members], self.weakest[members] = resistance.weakest_failure(tracks)
+            routes = routes_of([flights[index] for index in members])
+            sorties = Exposures(physics, fleet, flights[0].window, routes)
+            self._groups.append((members, sorties))
+            self.v_min[members], _, self.weakest[members] = survival.v_min(sorties)
 
     def contours(self) -> Floats:
         """Shape (battery, sortie, bearing). Each contour starts from the one inside it."""
@@ -73,11 +75,11 @@ class _Radar:
     def _limits(self, bearings: Floats, percent: int, start: Floats) -> Floats:
         directions, start = np.broadcast_arrays(blowing_from(bearings), start)
         found = np.zeros(start.shape)
-        for members, tracks in self._groups:
+        for members, sorties in self._groups:
             rows = np.repeat(np.arange(len(members)), start.shape[1])
-            budget = tracks.fleet.usable_energy * percent / 100
-            found[members] = resistance.limits(
-                tracks, rows, directions[members].ravel(), budget, start[members].ravel()
+            budget = sorties.fleet.usable_energy * percent / 100
+            found[members] = survival.limits(
+                sorties, rows, directions[members].ravel(), budget, start[members].ravel()
             ).reshape(len(members), -1)
         return found
 
@@ -95,7 +97,7 @@ def _window(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> WindowR
             limits=_as_limits(contours[:, index]),
             v_min=round(float(radar.v_min[index]), 3),
             v_max=round(float(v_max[index]), 3),
-            zone=Zone.of(forecast, radar.v_min[index], v_max[index]),
+            zone=WindZone.of(forecast, radar.v_min[index], v_max[index]),
             failure=_failure(physics, sortie, flight, complex(radar.weakest[index])),
         )
         for index, (sortie, flight) in enumerate(flown)
@@ -109,7 +111,7 @@ def _window(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> WindowR
         limits=_as_limits(least),
         v_min=weakest.v_min,
         v_max=round(float(top), 3),
-        zone=Zone.of(forecast, radar.v_min.min(), top),
+        zone=WindZone.of(forecast, radar.v_min.min(), top),
         failure=weakest.failure,
         sorties=sorties,
         timing=timing_margins(physics, flown) if times_move else None,
@@ -139,20 +141,20 @@ def _failure(physics: Physics, sortie: Sortie, flight: Flight, vector: complex) 
         return None
     mission, wind = physics.mission, as_wind(vector)
     fleet = replace(mission.fleets[flight.fleet], max_wind=None)
-    weather = Weather(wind, mission.windows[flight.window].weather.air_density)
-    path = np.array([0, *flight.stops, 0])
-    cargo = np.cumsum([0.0, *reversed(flight.amounts)])[::-1]
-    legs = Legs(physics.network, mission.strategy, fleet, weather)
-    joules = legs.energy(path[:-1], path[1:], cargo)
-    names = [mission.base.name, *(stop.node for stop in sortie.stops), mission.base.name]
+    # The witness lies just inside a rim, and a limit on round numbers just on it.
+    on_the_rim = replace(wind, speed=wind.speed + 2 * RIM)
+    weather = Weather(on_the_rim, mission.windows[flight.window].weather.air_density)
+    log, base = physics.log(flight), physics.legs(flight.fleet, flight.window).base
+    legs = Legs(physics.network, mission.strategy, fleet, weather, base)
+    _, joules = legs.fly(log.tail, log.head, log.cargo)
     hardest = int(joules.argmax())
-    leg = f"{names[hardest]} → {names[hardest + 1]}"
+    leg = " → ".join(mission.nodes[end[hardest]].name for end in (log.tail, log.head))
     wind = Wind(round(wind.speed, 3), round(wind.from_bearing) % 360)
     if np.isfinite(joules[hardest]):
         runs_out = "its battery falls to the reserve" if fleet.reserve else "its battery runs out"
         why = f"{runs_out}; {leg} costs the most, {number(joules[hardest] / 1000, 0)} kJ"
         return Failure(sortie=sortie, wind=wind, cause="battery", why=why)
-    if not physics.network.connected(path[:-1], path[1:])[hardest]:
+    if not physics.network.connected(log.tail, log.head)[hardest]:
         why = f"the airspace leaves no way to fly {leg}"
         return Failure(sortie=sortie, wind=wind, cause="no_path", why=why)
     top = fleet.max_airspeed

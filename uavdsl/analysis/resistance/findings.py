@@ -15,7 +15,7 @@ Limits = Mapping[int, tuple[float, ...]]
 """For each of BATTERY_PERCENTS, the weakest wind that is not survived from each of BEARINGS."""
 
 
-class Zone(StrEnum):
+class WindZone(StrEnum):
     GREEN = "green"
     """A wind of this speed is safe from every direction."""
     ORANGE = "orange"
@@ -24,8 +24,10 @@ class Zone(StrEnum):
     """It is past the limit in every direction."""
 
     @staticmethod
-    def of(speed: float, v_min: float, v_max: float) -> "Zone":
-        return Zone.GREEN if speed < v_min else Zone.ORANGE if speed <= v_max else Zone.RED
+    def of(speed: float, v_min: float, v_max: float) -> "WindZone":
+        return (
+            WindZone.GREEN if speed < v_min else WindZone.ORANGE if speed <= v_max else WindZone.RED
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +47,7 @@ class SortieResistance:
     limits: Limits
     v_min: float
     v_max: float
-    zone: Zone
+    zone: WindZone
     """Where the forecast lies."""
     failure: Failure | None
     """None if no wind up to STRONGEST_WIND fails it."""
@@ -63,7 +65,7 @@ class Margin:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Timing:
+class TimingMargins:
     """A margin is None if nothing of its kind goes wrong while all the legs can be flown."""
 
     overrun: Margin | None
@@ -79,11 +81,11 @@ class WindowResistance:
     limits: Limits
     v_min: float
     v_max: float
-    zone: Zone
+    zone: WindZone
     failure: Failure | None
     """That of the sortie which fails first."""
     sorties: tuple[SortieResistance, ...]
-    timing: Timing | None
+    timing: TimingMargins | None
     """None at constant ground speed, where the wind moves no time."""
 
     @property

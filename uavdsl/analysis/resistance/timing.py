@@ -5,18 +5,16 @@ tried on ever wider rings around the forecast.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from uavdsl.analysis.flights import uav_name
-from uavdsl.analysis.resistance.findings import Margin, Timing
-from uavdsl.arrays import Bools, Floats, Ints
-from uavdsl.flight.conflicts import conflict
-from uavdsl.flight.legs import NEVER
-from uavdsl.flight.power import speeds
+from uavdsl.analysis.resistance.findings import Margin, TimingMargins
+from uavdsl.arrays import Bools, Ints, Records
+from uavdsl.flight.separation import TimedLegs
 from uavdsl.flight.sortie import Flight, Physics
-from uavdsl.flight.tracks import Winds, as_wind
+from uavdsl.flight.wind import NEVER, Winds, as_wind, fly_straight, whole_seconds
 from uavdsl.mission import Strategy
 from uavdsl.plans import Sortie
 
@@ -25,21 +23,28 @@ _RING_SPACING = 0.25
 _RESOLUTION = 0.002
 _PAIRS_AT_ONCE = 20_000
 
-_Check = Callable[[Floats], tuple[int, str] | None]
+_LOST = {
+    "arrival": "{both} reach {place} less than {gap:,} s apart",
+    "crossing": "{both} are in the air together on {first} and {second}",
+    "overtaking": "{both} pass each other on {first}",
+}
+"""By rule. The wind moves no take-off."""
+
+_Check = Callable[[Ints], tuple[int, str] | None]
 """From times (wind, event) to a wind in which something goes wrong, and what does."""
 
 
-def timing_margins(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> Timing:
+def timing_margins(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> TimingMargins:
     """For the sorties of one window."""
-    schedule = _Schedule(physics, flown)
-    return Timing(
-        overrun=_margin(schedule, schedule.overrun),
-        hours=_margin(schedule, schedule.missed_hours) if np.isfinite(schedule.due).any() else None,
-        separation=_margin(schedule, _Separation(schedule).lost) if len(flown) > 1 else None,
+    events = _Events(physics, flown)
+    return TimingMargins(
+        overrun=_margin(events, events.overrun),
+        hours=_margin(events, events.missed_hours) if np.isfinite(events.due).any() else None,
+        separation=_margin(events, _Separation(events).lost) if len(flown) > 1 else None,
     )
 
 
-class _Schedule:
+class _Events:
     """All the legs of a window, in a row. Event i is the start of leg i, and n + i its end."""
 
     def __init__(self, physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> None:
@@ -48,39 +53,37 @@ class _Schedule:
         self._window = mission.windows[flights[0].window]
         self._uavs = [uav_name(sortie) for sortie, _ in flown]
         self.forecast = complex(*self._window.weather.wind.vector)
-        self.tail = np.array([node for flight in flights for node in (0, *flight.stops)])
-        self.head = np.array([node for flight in flights for node in (*flight.stops, 0)])
-        self.sortie = np.cumsum(self.tail == 0) - 1
+        logs = [physics.log(flight) for flight in flights]
+        self.tail, self.head, seconds = np.hstack([(x.tail, x.head, x.seconds) for x in logs])
+        self.legs = TimedLegs(self.tail, self.head, seconds, np.zeros_like(seconds))
+        self.sortie = np.repeat(np.arange(len(logs)), [len(log.tail) for log in logs])
+        self._lands = physics.network.is_base[self.head]
         self.speed = np.array([mission.fleets[f.fleet].speed for f in flights])[self.sortie]
-        self._first = np.flatnonzero(self.tail == 0)[self.sortie]
+        self._first = np.searchsorted(self.sortie, self.sortie)
         self._takeoff = np.array([flight.takeoff for flight in flights])[self.sortie]
-        hours = [mission.customers[node - 1].hours if node else None for node in self.head]
+        nodes = mission.nodes
+        hours = [getattr(nodes[node], "hours", None) for node in self.head]
         self._opens, self.due = np.array([span or (-np.inf, np.inf) for span in hours]).T
         pieces = physics.network.segments(self.tail, self.head)
-        steps = pieces.metres @ np.array([1, 1j])
-        self._metres = np.abs(steps)
-        self._heading = steps / np.maximum(self._metres, 1e-9)
-        self._piece_speed = self.speed[pieces.leg]
+        self._pieces = Strategy.CONSTANT_AIRSPEED, self.speed[pieces.leg], pieces.metres
         self._first_piece = np.searchsorted(pieces.leg, np.arange(len(self.tail)))
         self.planned = self.times(np.array([self.forecast]))[0]
 
-    def times(self, winds: Winds) -> Floats:
+    def times(self, winds: Winds) -> Ints:
         """Shape (wind, event). A leg that cannot be flown takes NEVER seconds."""
-        wind = winds[:, None] * self._heading.conj() / self._piece_speed
-        pace = speeds(Strategy.CONSTANT_AIRSPEED, 1, wind.real, wind.imag)[1] * self._piece_speed
-        exact = np.add.reduceat(self._metres / np.maximum(pace, 1e-30), self._first_piece, axis=1)
-        seconds = np.minimum(np.ceil(exact - 1e-6), NEVER)
+        _, exact = fly_straight(*self._pieces, winds[:, None])
+        seconds = whole_seconds(np.add.reduceat(exact, self._first_piece, axis=1))
         with_stop = seconds + self.physics.mission.stop_time
         before = np.cumsum(with_stop, axis=1) - with_stop
         starts = self._takeoff + before - before[:, self._first]
         return np.concatenate([starts, starts + seconds], axis=1)
 
-    def overrun(self, times: Floats) -> tuple[int, str] | None:
-        if found := _first((times[:, len(self.head) :] > self._window.end) & (self.head == 0)):
+    def overrun(self, times: Ints) -> tuple[int, str] | None:
+        if found := _first((times[:, len(self.head) :] > self._window.end) & self._lands):
             return found[0], f"{self.uav(found[1])} lands after the window closes"
         return None
 
-    def missed_hours(self, times: Floats) -> tuple[int, str] | None:
+    def missed_hours(self, times: Ints) -> tuple[int, str] | None:
         arrivals = times[:, len(self.head) :]
         if found := _first((arrivals > self.due) | (arrivals < self._opens)):
             wind, leg = found
@@ -95,7 +98,8 @@ class _Schedule:
         return self.physics.mission.nodes[node].name
 
 
-class _Orders(NamedTuple):
+@dataclass(frozen=True)
+class _Orders(Records):
     """Events that must stay at least `gap` seconds apart, in the order that the plan has them."""
 
     earlier: Ints
@@ -107,21 +111,19 @@ class _Orders(NamedTuple):
 class _Separation:
     """Times move with the wind, so two sorties cannot swap their order without meeting."""
 
-    _ARRIVAL, _CROSSING, _OVERTAKING = range(3)
-
-    def __init__(self, schedule: _Schedule) -> None:
-        self._schedule = schedule
-        ours, theirs = np.nonzero(schedule.sortie[:, None] < schedule.sortie)
+    def __init__(self, events: _Events) -> None:
+        self._events = events
+        ours, theirs = np.nonzero(events.sortie[:, None] < events.sortie)
         found = [
             orders
             for first in range(0, len(ours), _PAIRS_AT_ONCE)
             for pairs in [slice(first, first + _PAIRS_AT_ONCE)]
             for orders in self._orders_of(ours[pairs], theirs[pairs])
         ]
-        self._orders = _Orders._make(np.concatenate(part) for part in zip(*found, strict=True))
+        self._orders = _Orders.join([_Orders(*np.zeros((4, 0), dtype=np.int64)), *found])
 
-    def lost(self, times: Floats) -> tuple[int, str] | None:
-        earlier, later, gap, _ = self._orders
+    def lost(self, times: Ints) -> tuple[int, str] | None:
+        earlier, later, gap = self._orders.earlier, self._orders.later, self._orders.gap
         flyable = np.flatnonzero(times.max(axis=1) < NEVER / 2)
         if not len(flyable):
             return None
@@ -134,50 +136,35 @@ class _Separation:
         return None
 
     def _orders_of(self, ours: Ints, theirs: Ints) -> Iterator[_Orders]:
-        schedule, physics = self._schedule, self._schedule.physics
-        mission, place = physics.mission, physics.network.place
-        tail, head, planned, ends = (
-            schedule.tail,
-            schedule.head,
-            schedule.planned,
-            len(schedule.head),
-        )
-        swap = planned[ours] + planned[ends + ours] > planned[theirs] + planned[ends + theirs]
-        ours, theirs = np.where(swap, theirs, ours), np.where(swap, ours, theirs)
-
-        def orders(rule: int, among: Bools, earlier: Ints, later: Ints, gap: int = 0) -> _Orders:
-            ones = np.ones(among.sum(), dtype=np.int64)
-            return _Orders(earlier[among], later[among], gap * ones, rule * ones)
-
-        same_head = place[head[ours]] == place[head[theirs]]
-        swap = planned[ends + ours] > planned[ends + theirs]
-        arrivals = ends + np.where(swap, theirs, ours), ends + np.where(swap, ours, theirs)
-        yield orders(
-            self._ARRIVAL, same_head & (mission.stop_time > 0), *arrivals, mission.stop_time
-        )
-        if mission.exclusive_crossings:
-            cross = conflict(physics.network, tail[ours], head[ours], tail[theirs], head[theirs])
-            yield orders(self._CROSSING, cross, ends + ours, theirs)
-            same_leg = same_head & (place[tail[ours]] == place[tail[theirs]])
-            moving = place[tail[ours]] != place[head[ours]]
-            may_pass = same_leg & moving & (schedule.speed[ours] != schedule.speed[theirs])
-            yield orders(self._OVERTAKING, may_pass, ours, theirs)
-            yield orders(self._OVERTAKING, may_pass, ends + ours, ends + theirs)
+        events, count = self._events, len(self._events.head)
+        pairs = events.legs.take(ours), events.legs.take(theirs)
+        for rule, applies in events.physics.separation.encounters(*pairs):
+            if rule.name == "overtaking":
+                # At one airspeed, two UAVs on a leg take equally long in every wind.
+                applies &= (events.speed[ours] != events.speed[theirs]) & (pairs[0].seconds > 0)
+            if rule.name not in _LOST:
+                continue
+            one, other = ours[applies], theirs[applies]
+            seconds = events.planned[count:] - events.planned[:count]
+            ahead = events.planned[other] - events.planned[one]
+            leads = ahead - rule.least_lead(seconds[one], seconds[other]) >= (
+                -ahead - rule.least_lead(seconds[other], seconds[one])
+            )
+            leader, follower = np.where(leads, (one, other), (other, one))
+            gap, number = np.full((2, len(one)), [[rule.gap], [list(_LOST).index(rule.name)]])
+            for own, others in rule.orders:
+                yield _Orders(own * count + leader, others * count + follower, gap, number)
 
     def _describe(self, index: int) -> str:
-        schedule, orders = self._schedule, self._orders
-        legs = [int(event[index]) % len(schedule.head) for event in (orders.earlier, orders.later)]
-        both = " and ".join(map(schedule.uav, legs))
+        events, orders = self._events, self._orders
+        legs = [int(event[index]) % len(events.head) for event in (orders.earlier, orders.later)]
+        both = " and ".join(map(events.uav, legs))
         first, second = (
-            f"{schedule.name(schedule.tail[leg])} → {schedule.name(schedule.head[leg])}"
-            for leg in legs
+            f"{events.name(events.tail[leg])} → {events.name(events.head[leg])}" for leg in legs
         )
-        if orders.rule[index] == self._ARRIVAL:
-            place = schedule.name(schedule.head[legs[0]])
-            return f"{both} reach {place} less than {orders.gap[index]:,} s apart"
-        if orders.rule[index] == self._CROSSING:
-            return f"{both} are in the air together on {first} and {second}"
-        return f"{both} pass each other on {first}"
+        place, gap = events.name(events.head[legs[0]]), orders.gap[index]
+        wording = list(_LOST.values())[int(orders.rule[index])]
+        return wording.format(both=both, first=first, second=second, place=place, gap=gap)
 
 
 def _first(wrong: Bools) -> tuple[int, int] | None:
@@ -189,14 +176,14 @@ def _first(wrong: Bools) -> tuple[int, int] | None:
     return int(rows[len(rows) // 2]), column
 
 
-def _margin(schedule: _Schedule, check: _Check) -> Margin | None:
+def _margin(events: _Events, check: _Check) -> Margin | None:
     def trouble(radius: float) -> tuple[complex, str] | None:
-        winds = schedule.forecast + radius * _RING
-        found = check(schedule.times(winds))
+        winds = events.forecast + radius * _RING
+        found = check(events.times(winds))
         return found and (complex(winds[found[0]]), found[1])
 
     # No round trip can be flown in a wind as fast as the UAV.
-    widest = max(float(schedule.speed.min()) - abs(schedule.forecast), 0) + _RESOLUTION
+    widest = max(float(events.speed.min()) - abs(events.forecast), 0) + _RESOLUTION
     safe = radius = 0.0
     while not (found := trouble(radius)):
         if radius == widest:

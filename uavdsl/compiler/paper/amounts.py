@@ -7,7 +7,7 @@ import numpy as np
 
 from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.integers import common_measure
-from uavdsl.compiler.paper.limits import MAX_LOADS, MAX_MASS_UNITS, at_most
+from uavdsl.compiler.paper.refusals import MAX_LOADS, MAX_MASS_UNITS, at_most
 from uavdsl.mission import Customer
 
 _MAX_WORTH = 10**8
@@ -38,9 +38,11 @@ class Masses:
         """The smallest amount that a stop can deliver."""
 
     def capacity(self, payload: float) -> int:
+        """A payload in units, rounded down."""
         return math.floor(min(payload / self.unit + _NOISE, self.demand.sum()))
 
     def kilograms(self, customer: int, amount: int) -> float:
+        """The exact mass that an amount in units stands for."""
         withheld = int(self.demand[customer]) - amount
         if self.step and withheld % self.step:
             return amount * self.unit
@@ -74,21 +76,19 @@ class Worth:
         total = float(values @ pieces)
         measure = common_measure(values.tolist(), _MAX_WORTH)
         if measure is None or total > measure * _MAX_WORTH:
-            self.exact, unit = False, total / _MAX_WORTH
+            self.exact, self.unit = False, total / _MAX_WORTH
         else:
-            self.exact, unit = True, measure
-        self.points = _whole_units(values / unit)
+            self.exact, self.unit = True, measure
+        self.points = _whole_units(values / self.unit)
         """Lost with each customer left out or, if deliveries are split, with each unit of mass."""
         self.total = int(self.points @ pieces)
-        self._percent_per_point = 100 * unit / float(whole.sum() or 1)
+        self._whole = float(whole.sum())
 
-    def satisfaction(self, shortfall: float) -> float:
-        return max(0.0, 100 - shortfall * self._percent_per_point)
-
-    def allowed_shortfall(self, satisfaction: float | None) -> int:
-        if not satisfaction:
+    def within(self, shortfall: float) -> int:
+        """The most points that keep to a shortfall."""
+        if shortfall >= self._whole:
             return self.total
-        return min(self.total, math.floor((100 - satisfaction + 1e-10) / self._percent_per_point))
+        return min(self.total, math.floor(shortfall / self.unit))
 
 
 def _whole_units(units: Floats) -> Ints:

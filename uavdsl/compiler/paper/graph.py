@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.arrays import Bools, Floats, Ints
-from uavdsl.compiler.paper import limits
+from uavdsl.compiler.paper import refusals
 from uavdsl.compiler.paper.amounts import Masses
 from uavdsl.flight.conflicts import conflict
 from uavdsl.flight.sortie import Physics
-
-BATTERY_TOLERANCE = 1 + 1e-12
+from uavdsl.tolerances import BATTERY_NOISE
 
 
 class Shift(NamedTuple):
@@ -23,17 +22,18 @@ class Shift(NamedTuple):
     fleet: int
 
 
-class Graph:
+class ArcGraph:
     """Nodes are the customers that demand something, then the base. All numbers count from 0."""
 
     def __init__(self, physics: Physics) -> None:
         self.physics = physics
         self.mission = mission = physics.mission
         numbers = [at for at, customer in enumerate(mission.customers, 1) if customer.demand > 0]
-        limits.at_most(limits.MAX_CUSTOMERS, len(numbers), "customers")
+        refusals.at_most(refusals.MAX_CUSTOMERS, len(numbers), "customers")
         self.customers = [mission.customers[number - 1] for number in numbers]
         self.base = len(numbers)
-        self.numbers = np.array([*numbers, 0])
+        (base,) = physics.network.bases
+        self.numbers = np.array([*numbers, base])
         """Each node's number in the mission."""
         self.masses = Masses(self.customers, mission.split_step)
 
@@ -43,7 +43,9 @@ class Graph:
         self.windows = [mission.windows[shift.window] for shift in self.shifts]
         self.max_visits = int((self.masses.demand // self.masses.least).sum())
         sizes = [min(fleet.count, self.max_visits) for fleet in self.fleets]
-        limits.at_most(limits.MAX_SORTIES, sum(sizes), "sorties, one for each UAV in each window")
+        refusals.at_most(
+            refusals.MAX_SORTIES, sum(sizes), "sorties, one for each UAV in each window"
+        )
         self.shift_of: Ints = np.repeat(np.arange(len(sizes)), sizes)
         """The shift of each sortie."""
 
@@ -51,9 +53,9 @@ class Graph:
         self.max_stops = int((np.sort(self.masses.least).cumsum() <= max(self.capacity)).sum())
         self.tail, self.head = self._arcs()
         variables = len(self.tail) * len(self.shift_of)
-        limits.at_most(limits.MAX_ARC_VARIABLES, variables, "arc variables")
+        refusals.at_most(refusals.MAX_ARC_VARIABLES, variables, "arc variables")
         self.loads = self.masses.loads(max(self.capacity))
-        limits.at_most(limits.MAX_TABLE_ENTRIES, variables * len(self.loads), "energy entries")
+        refusals.at_most(refusals.MAX_TABLE_ENTRIES, variables * len(self.loads), "energy entries")
 
         self.metres = physics.network.length(*self._mission_legs())
         tables = [self._tabulate(shift) for shift in range(len(self.shifts))]
@@ -64,6 +66,7 @@ class Graph:
         self.flyable: Bools = np.asarray(np.isfinite(self.joules).any(axis=2))
 
     def members(self, names: tuple[str, ...]) -> list[int]:
+        """The nodes of those customers."""
         return [node for node, customer in enumerate(self.customers) if customer.name in names]
 
     def crossing(self) -> Bools:
@@ -78,7 +81,7 @@ class Graph:
             found[arc, used] = conflict(
                 self.physics.network, tail[same], head[same], tail[used], head[used]
             )
-        limits.at_most(limits.MAX_CROSSINGS, int(found.sum()) * sortie_pairs, "crossing rules")
+        refusals.at_most(refusals.MAX_CROSSINGS, int(found.sum()) * sortie_pairs, "crossing rules")
         return found
 
     def round_trips(self, cost: Floats) -> Floats:
@@ -106,14 +109,13 @@ class Graph:
         legs = self.physics.legs(self.shifts[shift].fleet, self.shifts[shift].window)
         tail, head = self._mission_legs()
         stops = self.head != self.base
-        seconds = legs.seconds(tail, head)
         cargo = np.asarray(self.loads * self.masses.unit, dtype=np.float64)
-        joules = legs.energy(tail[:, None], head[:, None], cargo[None, :])
-        joules = joules + fleet.stop_energy * stops[:, None]
+        seconds, joules = legs.fly(tail[:, None], head[:, None], cargo[None, :])
+        seconds, joules = seconds[:, 0], joules + legs.power.stop(cargo) * stops[:, None]
 
         time = (seconds + self.mission.stop_time * stops).astype(float)
         in_time = time + self._detour(time) <= window.end - window.start
-        budget = fleet.usable_energy * BATTERY_TOLERANCE
+        budget = fleet.usable_energy * (1 + BATTERY_NOISE)
         in_range = joules + self._detour(joules[:, 0])[:, None] <= budget
         usable = in_range & self._fits(shift) & (in_time & self._open_in(window.name))[:, None]
         return np.where(usable.any(axis=1), seconds, 0), np.where(usable, joules, np.inf)

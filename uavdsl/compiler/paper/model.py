@@ -1,22 +1,21 @@
 """Renders the arc model for a mission, and reads plans back from its solutions."""
 
+import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from uavdsl.arrays import Bools
-from uavdsl.compiler.integers import MAX_VARIABLE, lexicographic_weights
-from uavdsl.compiler.paper import limits
+from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.compiler.integers import MAX_SUM, MAX_VARIABLE, lexicographic_weights
+from uavdsl.compiler.paper import refusals
 from uavdsl.compiler.paper.amounts import Worth
-from uavdsl.compiler.paper.graph import Graph
-from uavdsl.compiler.paper.scales import scale
+from uavdsl.compiler.paper.graph import ArcGraph
 from uavdsl.compiler.rendering import render
-from uavdsl.compiler.search import Options
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Goal
+from uavdsl.optimiser.goals import Ranking
 from uavdsl.solvers.types import Program, Solution
-from uavdsl.tolerances import COST_RESOLUTION
 
 VARIABLES = {
     Goal.SATISFACTION: "shortfall",
@@ -30,27 +29,31 @@ VARIABLES = {
 """The model's variable for each goal. All of them are minimised."""
 
 
-def standalone(physics: Physics, options: Options, seconds: float) -> Program:
-    """One model with as many of the goals, in rank, as fit one objective. It needs no search."""
-    model = ArcModel(physics, COST_RESOLUTION)
-    worst = model.worst | {Goal.SATISFACTION: model.allowed_shortfall}
-    weights = lexicographic_weights({goal: worst[goal] for goal in physics.mission.goals})
-    return model.program(weights, worst)
+class ArcCosts(NamedTuple):
+    """Energy or distance as integers, in a unit chosen from the data."""
+
+    unit: float
+    table: Ints
+    """By shift, arc and load, rounded up; 0 where no sortie can have the entry."""
+    ceiling: Ints
+    """By shift: no valid sortie adds up to more."""
 
 
 class ArcModel:
+    """The instances of `paper.mzn.j2` for one mission, with costs rounded within `resolution`."""
+
     def __init__(self, physics: Physics, resolution: float) -> None:
-        limits.refuse_unsupported(physics.mission)
+        refusals.refuse_unsupported(physics.mission)
         self.mission = mission = physics.mission
-        self.graph = graph = Graph(physics)
+        self.graph = graph = ArcGraph(physics)
         self.goals = tuple(dict.fromkeys([*mission.goals, Goal.SATISFACTION]))
         self.worth = Worth(graph.customers, graph.masses)
-        self.allowed_shortfall = self.worth.allowed_shortfall(mission.required_satisfaction)
+        self.allowed_shortfall = self.worth.within(Ranking(mission).allowed_shortfall)
 
         self._batteries = np.array([fleet.usable_energy for fleet in graph.fleets])
-        self.energy = scale(graph, graph.joules, self._batteries, resolution)
+        self.energy = _scaled(graph, graph.joules, self._batteries, resolution)
         metres = np.where(graph.flyable, graph.metres, np.inf)[:, :, None]
-        self.distance = scale(graph, metres, np.full(len(metres), np.inf), resolution)
+        self.distance = _scaled(graph, metres, np.full(len(metres), np.inf), resolution)
         sorties = len(graph.shift_of)
         self.max_legs = sorties + min(graph.max_visits, sorties * graph.max_stops)
         """No plan has more legs, so rounding adds fewer units than this to a total."""
@@ -84,7 +87,13 @@ class ArcModel:
             **self._features,
         )
 
+    def standalone(self) -> Program:
+        """One model with as many of the goals, in rank, as fit one objective."""
+        worst = self.worst | {Goal.SATISFACTION: self.allowed_shortfall}
+        return self.program(lexicographic_weights({g: worst[g] for g in self.mission.goals}), worst)
+
     def flights(self, solution: Solution) -> list[Flight]:
+        """The plan that a solution stands for."""
         graph, values = self.graph, solution.values
         flights = []
         for sortie, shift in enumerate(graph.shift_of):
@@ -112,7 +121,7 @@ class ArcModel:
         horizon = max(window.end for window in graph.windows)
         flight_time = int(lengths[graph.shift_of].sum())
         timetable = max(horizon, flight_time, int(graph.seconds.sum(axis=1).max()))
-        limits.at_most(MAX_VARIABLE // 2, timetable, "seconds on its clock")
+        refusals.at_most(MAX_VARIABLE // 2, timetable, "seconds on its clock")
         return {
             Goal.SATISFACTION: self.worth.total,
             Goal.ENERGY: int(self.energy.ceiling[graph.shift_of].sum()),
@@ -196,6 +205,29 @@ class ArcModel:
             data["longest"] = self.distance.ceiling
             data["metres_per_unit"] = self.distance.unit
         return data
+
+
+def _scaled(graph: ArcGraph, costs: Floats, budgets: Floats, resolution: float) -> ArcCosts:
+    """Takes the largest power of ten that overstates no sortie by more than `resolution`.
+
+    A coarser unit is taken only where that one would overflow a solver. `costs` is by shift, arc
+    and load, and infinite where unusable; `budgets` caps a sortie of each shift.
+    """
+    legs = graph.max_stops + 1
+    usable = np.where(np.isfinite(costs), costs, 0)
+    dearest = usable.max(axis=2)
+    ceiling = np.minimum(budgets, np.sort(dearest, axis=1)[:, -legs:].sum(axis=1))
+    # The tenth that is kept free takes up the rounding.
+    finest = max(
+        ceiling[graph.shift_of].sum() / (0.9 * MAX_VARIABLE),
+        dearest.sum(axis=1).max() / (0.9 * (MAX_SUM - MAX_VARIABLE)),
+    )
+    trips = np.concatenate([graph.round_trips(shift.min(axis=1)) for shift in costs])
+    trips = trips[np.isfinite(trips) & (trips > 0)]
+    wanted = resolution * trips.min() / legs if len(trips) else 1.0
+    unit = max(10.0 ** math.floor(math.log10(wanted)), float(finest))
+    table = np.ceil(usable / unit).astype(np.int64)
+    return ArcCosts(unit, table, (ceiling / unit).astype(np.int64) + legs)
 
 
 def _set_of(mask: Bools) -> set[int]:

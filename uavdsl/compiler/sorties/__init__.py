@@ -1,8 +1,1 @@
-"""The default formulation: tabulate whole sorties, prune them, and let the solver choose."""
-
-from uavdsl.compiler.sorties.stages import solve
-from uavdsl.compiler.sorties.standalone import standalone
-
-FREE_SEARCH = True
-
-__all__ = ["FREE_SEARCH", "solve", "standalone"]
+"""The default formulation: a choice among columns, and their take-off times, in MiniZinc."""

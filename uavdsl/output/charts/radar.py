@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uavdsl.analysis.resistance import BEARINGS, WindowResistance
+from uavdsl.analysis.resistance.findings import BEARINGS, WindowResistance
 from uavdsl.arrays import Floats
 from uavdsl.output.charts.canvas import Canvas, Key, key_height, round_step
 from uavdsl.output.charts.style import GREY, INK

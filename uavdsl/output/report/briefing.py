@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from uavdsl.analysis.resistance import analyse
+from uavdsl.analysis.resistance.analysis import analyse
 from uavdsl.mission import Goal, Mission, Window
 from uavdsl.output.charts.timelines import charge_text
 from uavdsl.output.flown import fly

@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uavdsl.flight.power import power, speeds
+from uavdsl.flight.power import power_model
+from uavdsl.flight.routes import load_profile
+from uavdsl.flight.wind import fly_straight
 from uavdsl.language import limits
 from uavdsl.mission import STANDARD_AIR_DENSITY, Fleet, Strategy, Wind
 from uavdsl.study.generator.drawing import Site
@@ -87,7 +89,7 @@ class _Sweep:
         # A wind that no UAV can fly against grounds its windows, whatever their size.
         holds_ground = self._strategy is Strategy.CONSTANT_GROUND_SPEED
         flyable = [wind.vector for wind in winds if holds_ground or wind.speed < self.fleet.speed]
-        self._winds = np.array(flyable or [(0.0, 0.0)])
+        self._winds = np.array([[complex(*wind)] for wind in flyable] or [[0j]])
 
     def grow_battery(self, sites: Sequence[Site]) -> None:
         costs = (self.cost([site]) for site in sites)
@@ -116,13 +118,9 @@ class _Sweep:
     def cost(self, tour: Sequence[Site]) -> _Cost:
         stops = sorted(tour, key=lambda site: math.hypot(site.x, site.y))
         legs = np.diff([(0, 0), *((site.x, site.y) for site in stops), (0, 0)], axis=0)
-        cargo = np.cumsum([0.0, *(site.demand for site in reversed(stops))])[::-1]
-        metres = np.hypot(*legs.T)
-        east, north = legs.T / metres
-        along, across = self._winds @ (east, north), self._winds @ (north, -east)
-        airspeed, ground_speed = speeds(self._strategy, self.fleet.speed, along, across)
-        times = metres / ground_speed
-        energy = power(self.fleet, STANDARD_AIR_DENSITY, airspeed, cargo) * times
+        cargo = load_profile(np.array([site.demand for site in stops]))
+        airspeed, times = fly_straight(self._strategy, self.fleet.speed, legs, self._winds)
+        energy = power_model(self.fleet, STANDARD_AIR_DENSITY).cruise(airspeed, cargo) * times
         waiting = len(stops) * self._recipe.usual.stop_time
         return _Cost(np.ceil(times).sum(axis=1).max() + waiting, energy.sum(axis=1).max())
 

@@ -69,7 +69,7 @@ def _failure(error: Exception) -> RunFailure:
 
 
 def _resistance(mission: Mission, plan: Plan) -> list[dict[str, Any]]:
-    from uavdsl.analysis.resistance import analyse
+    from uavdsl.analysis.resistance.analysis import analyse
 
     return [
         {"window": each.window.name, "v_min": round(each.v_min, 3), "v_max": round(each.v_max, 3)}

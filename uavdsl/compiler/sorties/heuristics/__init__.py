@@ -1,1 +1,0 @@
-"""Ways to a good plan that prove nothing."""

@@ -1,1 +1,0 @@
-"""The linear relaxation, its cuts, and the labelling that prices and lists sorties."""

@@ -1,1 +1,0 @@
-"""Sorties as rows, the mission and its parts as arrays, and plans as timetables."""

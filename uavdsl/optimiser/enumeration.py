@@ -1,0 +1,173 @@
+"""Exact pricing and route enumeration: every column below a reduced cost, by labelling.
+
+Every dual bound and every `optimal` rests on the invariant of `Enumeration.reach`.
+"""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from uavdsl.arrays import Floats, Ints
+from uavdsl.flight.routes import cargo_before
+from uavdsl.flight.survival import Survival
+from uavdsl.mission import Goal
+from uavdsl.optimiser.columns import Columns, delivery_keys
+from uavdsl.optimiser.completion import CompletionBounds, LoadLevels
+from uavdsl.optimiser.duals import Duals
+from uavdsl.optimiser.labels import Labels, undominated
+from uavdsl.optimiser.quantities import all_quantities
+
+_BLOCK = 1_000_000
+_COLUMNS_AT_ONCE = 5_000
+_MOST_TESTED = 50_000
+
+
+class Effort(NamedTuple):
+    """What an enumeration may spend."""
+
+    columns: int
+    labels: int
+    """Of each length."""
+    until: float
+    every_order: bool
+    """Without it, an order of stops is left out if another is as good in every goal. That loses
+    no choice of sorties, but it may lose the only one that can be given take-off times."""
+
+
+class Enumeration(NamedTuple):
+    """Columns that are safe to fly, by rising reduced cost."""
+
+    columns: Columns
+    reduced_costs: Floats
+    reach: float
+    """No sortie with a lower reduced cost is left out, unless it is dominated or proven to fail.
+
+    So it falls to the least cost of whatever is dropped for any other reason: for time, for
+    memory, or because its survival is undecided.
+    """
+
+
+def enumerate_columns(duals: Duals, threshold: float, effort: Effort) -> Enumeration:
+    """The columns whose reduced cost is below the threshold, as far as the effort reaches."""
+    subproblem = duals.subproblem
+    if not subproblem.demand.any():
+        return Enumeration(Columns.listed(), np.zeros(0), np.inf)
+    quantities = all_quantities(subproblem)
+    if quantities is None or not (levels := LoadLevels(subproblem, quantities)).fits:
+        return Enumeration(Columns.listed(), np.zeros(0), -np.inf)
+    return _Labelling(duals, quantities, levels, threshold, effort).run()
+
+
+class _Labelling:
+    """Breadth first: a label is extended unless its completion bound reaches the threshold."""
+
+    def __init__(
+        self, duals: Duals, quantities: Floats, levels: LoadLevels, threshold: float, effort: Effort
+    ) -> None:
+        self._duals, self._subproblem, self._effort = duals, duals.subproblem, effort
+        self._quantities, self._levels = quantities, levels
+        self._completion = CompletionBounds(duals, quantities, levels)
+        self._threshold = self._reach = threshold
+        self._columns, self._costs = Columns.listed(), np.zeros(0)
+
+    def run(self) -> Enumeration:
+        labels = self._grown(Labels.landings(self._duals))
+        while len(labels):
+            labels = self._grown(labels)
+        return Enumeration(self._columns, self._costs, min(self._reach, self._threshold))
+
+    def _grown(self, labels: Labels) -> Labels:
+        """Collects the columns with one stop more, and gives their labels if they can grow."""
+        payload, quantities = self._subproblem.payload, self._quantities
+        if labels.stops.shape[1]:
+            labels = labels.take(np.argsort(self._bounds(labels)))
+        bounds, levels = self._bounds(labels), self._level(labels)
+        launch = self._duals.launch.min(axis=1)[labels.slot] * (not labels.stops.shape[1])
+        growing = labels.take(slice(0))
+        step = max(_BLOCK // quantities.size // 4, 1)
+        for top in range(0, len(labels), step):
+            some = slice(top, top + step)
+            if time.monotonic() > self._effort.until:
+                self._leave_out((bounds + launch)[top:])
+                break
+            block = labels.take(some)
+            through = self._completion.through[levels[some], block.slot, block.node]
+            within = through < (self._threshold - block.cost - launch[some])[:, None, None]
+            parent, node, choice = np.nonzero(within)
+            amount = quantities[node, choice]
+            fits = cargo_before(block.cargo[parent], amount) <= payload[block.slot[parent]]
+            longer = block.extended(self._duals, parent[fits], node[fits], amount[fits])
+            self._collect(longer)
+            roomy = cargo_before(longer.cargo, quantities.min()) <= payload[longer.slot]
+            longer = longer.take(roomy & (self._level(longer) < self._levels.top[longer.slot]))
+            growing = Labels.join([growing, longer.take(self._bounds(longer) < self._threshold)])
+            if len(growing) > 2 * self._effort.labels:
+                growing = self._thinned(growing)
+        return self._thinned(growing)
+
+    def _leave_out(self, least_costs: Floats) -> None:
+        self._reach = min(self._reach, least_costs.min(initial=np.inf))
+
+    def _level(self, labels: Labels) -> Ints:
+        return np.asarray(self._levels.of(labels.amounts).sum(axis=1))
+
+    def _bounds(self, labels: Labels) -> Floats:
+        least = self._completion.least[self._level(labels), labels.slot, labels.node]
+        return np.asarray(labels.cost + least)
+
+    def _thinned(self, labels: Labels) -> Labels:
+        subproblem, most = self._subproblem, self._effort.labels
+        if subproblem.tests_wind:
+            # No order of stops dominates another here, since either may be the one that survives.
+            if subproblem.instance.physics.detours_never_help and len(labels) < _MOST_TESTED:
+                survival = subproblem.survival(labels.slot, labels.routes)
+                labels = labels.take(survival != Survival.FAILS)
+        elif not self._effort.every_order and labels.stops.shape[1] > 2:
+            resources: list[Floats | Ints] = [labels.energy, labels.seconds, labels.first]
+            resources.append(-labels.last)
+            if Goal.DISTANCE in subproblem.instance.mission.goals:
+                resources.append(labels.metres)
+            labels = labels.take(labels.undominated(resources))
+        if len(labels) > most:
+            bounds = self._bounds(labels)
+            order = np.argpartition(bounds, most)
+            self._leave_out(bounds[order[most:]])
+            labels = labels.take(order[:most])
+        return labels
+
+    def _collect(self, labels: Labels) -> None:
+        """Cuts only add to a cost, so taking the cheapest first may spare work on the rest."""
+        least = labels.completed_costs(self._duals)
+        order = np.flatnonzero(least < self._threshold)
+        order = order[np.argsort(least[order])]
+        for top in range(0, len(order), _COLUMNS_AT_ONCE):
+            block = order[top : top + _COLUMNS_AT_ONCE]
+            if not len(block := block[least[block] < self._threshold]):
+                break
+            if time.monotonic() > self._effort.until:
+                self._leave_out(least[block])
+                break
+            routes = labels.routes.take(block)
+            columns, survival = self._subproblem.evaluate(labels.slot[block], routes)
+            costs = self._duals.reduced_costs(columns)
+            self._leave_out(costs[survival == Survival.UNDECIDED])
+            new = (costs < self._threshold) & (survival == Survival.SAFE)
+            joined = Columns.join([self._columns, columns.take(new)])
+            self._keep(joined, np.append(self._costs, costs[new]))
+
+    def _keep(self, columns: Columns, costs: Floats) -> None:
+        order, most = np.argsort(costs, kind="stable"), self._effort.columns
+        if not self._effort.every_order:
+            keys = delivery_keys(columns.shift, columns)
+            order = order[undominated(keys, costs, self._resources(columns))[order]]
+        if len(order) > most:
+            self._threshold = costs[order[most]]
+        self._columns, self._costs = columns.take(order[:most]), costs[order[:most]]
+
+    def _resources(self, columns: Columns) -> list[Floats]:
+        goals = self._subproblem.instance.mission.goals
+        resources = [columns.cost(goal) for goal in (*goals, self._subproblem.constraints.cost)]
+        if Goal.MAKESPAN in goals or not self._duals.cuts.is_subset_row.all():
+            resources += [columns.seconds * 1.0, columns.seconds + columns.earliest * 1.0]
+        return resources

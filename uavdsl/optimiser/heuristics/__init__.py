@@ -1,0 +1,1 @@
+"""Primal heuristics: ways to a good plan that prove nothing."""

@@ -1,0 +1,90 @@
+"""Diving: fixes the master's surest columns, prices and solves again, until a plan is left."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from uavdsl.arrays import Bools, Floats
+from uavdsl.flight.routes import load_profile
+from uavdsl.optimiser.column_generation import price
+from uavdsl.optimiser.columns import Columns
+from uavdsl.optimiser.heuristics.construction import fill
+from uavdsl.optimiser.master import RestrictedMaster
+from uavdsl.optimiser.subproblem import Subproblem
+from uavdsl.optimiser.timetable import Timetable
+
+_WHOLE = 0.999
+_SPARE_REFUSALS = 12
+
+
+def dive(
+    master: RestrictedMaster,
+    until: float,
+    random: np.random.Generator,
+    *,
+    noise: float = 0,
+    pace: float = 0,
+    cutoff: float = np.inf,
+    repricing: bool = True,
+) -> Timetable | None:
+    """Each step fixes the whole columns and, at `pace`, that share of the fractional ones.
+
+    It gives up once the objective passes `cutoff`. The master is left free, but not solved.
+    """
+    subproblem = master.subproblem
+    plan = subproblem.kept.without()
+    fixed, refused = np.zeros(0), np.zeros(0)
+    try:
+        while master.solve(until) and refused.sum() < _SPARE_REFUSALS + fixed.sum():
+            if master.value > cutoff:
+                return None
+            columns = master.columns
+            fixed, refused = _grown(fixed, len(columns)), _grown(refused, len(columns))
+            share = master.shares - fixed
+            flown = np.flatnonzero(share > 1e-6)
+            if not len(flown):
+                break
+            sureness = share[flown] + noise * random.random(len(flown))
+            sureness = np.where(share[flown] > _WHOLE, 2, sureness)
+            sureness -= _too_empty(subproblem, columns.take(flown), share[flown])
+            fractional = 1 + int(pace * share[share <= _WHOLE].sum())
+            for index in flown[np.argsort(-sureness, kind="stable")].tolist():
+                column = columns.column(index)
+                if plan.wants(column):
+                    (fixed if plan.insert(column, subproblem.constraints) else refused)[index] += 1
+                fractional -= share[index] <= _WHOLE
+                if fractional <= 0:
+                    break
+            too_much = columns.amounts > plan.missing[columns.stops] + subproblem.instance.crumb
+            master.fix(fixed, too_much.any(axis=1) | (refused > 0))
+            if repricing:
+                _reprice(master, plan, fixed, until)
+    finally:
+        master.fix(np.zeros(len(master.columns)), np.zeros(len(master.columns), dtype=bool))
+    fill(subproblem, plan, until)
+    return plan
+
+
+def _too_empty(subproblem: Subproblem, columns: Columns, share: Floats) -> Bools:
+    """The columns that waste more payload than all together may, without a further sortie."""
+    payload = subproblem.payload[subproblem.slot[columns.shift]]
+    waste = payload - load_profile(columns.amounts).max(axis=1)
+    spare = share @ waste + (np.ceil(share.sum() - 1e-6) - share.sum()) * payload.max()
+    return np.asarray(waste > spare * (1 + 1e-6) + subproblem.instance.crumb)
+
+
+def _reprice(master: RestrictedMaster, plan: Timetable, fixed: Floats, until: float) -> None:
+    subproblem = master.subproblem
+    wanted = np.minimum(subproblem.demand, plan.missing[subproblem.nodes])
+    flying = np.bincount(subproblem.slot[master.columns.shift], fixed, len(subproblem.shifts))
+    full = np.where(flying < subproblem.quotas.shift[subproblem.shifts], 0, np.inf)[:, None]
+    for _ in range(2):
+        if not (wanted.any() and master.solve(until)):
+            return
+        duals = master.duals()
+        if not price(master, replace(duals, launch=duals.launch + full), wanted, until):
+            return
+
+
+def _grown(values: Floats, size: int) -> Floats:
+    return np.append(values, np.zeros(size - len(values)))

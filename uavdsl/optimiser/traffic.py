@@ -1,0 +1,183 @@
+"""The sorties of one window, and take-off times that keep them apart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from uavdsl.arrays import Ints
+from uavdsl.flight.separation import TimedLegs
+from uavdsl.mission import Goal
+from uavdsl.optimiser.columns import Column, Columns
+from uavdsl.optimiser.instance import Instance
+
+_MOST_LEGS_REARRANGED = 400
+_ORDERS_TRIED = 6
+_MARGINS = (60, 40, 20, 10, 5)
+
+_Gaps = list[list[tuple[int, int, int]]]
+"""For each sortie: another, and the open interval after that one's take-off that it must avoid."""
+
+
+@dataclass(frozen=True)
+class _SortieLegs(TimedLegs):
+    """They begin so long after the take-off of their `sortie`."""
+
+    sortie: Ints
+
+
+class Traffic:
+    """A schedule of one window, which never changes. Delays count from its opening.
+
+    Its methods are list heuristics: finding no schedule proves nothing.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        columns: Sequence[Column],
+        delays: Sequence[int],
+        legs: _SortieLegs | None = None,
+    ) -> None:
+        self._instance, self._separation = instance, instance.physics.separation
+        self.columns, self.delays = tuple(columns), tuple(delays)
+        self._known_legs = legs
+
+    @cached_property
+    def last_landing(self) -> int:
+        """In seconds after the window opens."""
+        return max(d + column.seconds for column, d in zip(self.columns, self.delays, strict=True))
+
+    @cached_property
+    def frailty(self) -> float:
+        """The greatest of any sortie if resistance is a goal, and otherwise 0."""
+        if Goal.RESISTANCE not in self._instance.mission.goals:
+            return 0
+        return float(self._instance.robustness.frailty(Columns.listed(self.columns)).max(initial=0))
+
+    def without(self, gone: Sequence[tuple[Column, int]]) -> "Traffic":
+        """Less those sorties, each given with its delay."""
+        staying = list(zip(self.columns, self.delays, strict=True))
+        for entry in gone:
+            staying.remove(entry)
+        return Traffic(self._instance, [c for c, _ in staying], [delay for _, delay in staying])
+
+    def joined_by(self, column: Column, closes: int) -> "Traffic | None":
+        """With the new sortie in the first gap that lets it land by `closes`."""
+        old, new, delay = self._legs, self._legs_of([column]), column.earliest
+        if self.columns:
+            first, second = np.divmod(np.arange(len(old) * len(new)), len(new))
+            clashes = self._separation.clashes(old, first, new, second)
+            taken = np.array(self.delays)[old.sortie[clashes.first]]
+            spans = zip(
+                (clashes.low + taken).tolist(), (clashes.high + taken).tolist(), strict=True
+            )
+            delay = _first_free(delay, sorted(spans))
+        if delay > _latest(column, closes):
+            return None
+        both = _SortieLegs.join([old, replace(new, sortie=new.sortie + len(self.columns))])
+        return Traffic(self._instance, (*self.columns, column), (*self.delays, delay), both)
+
+    def rearranged_for(self, column: Column, closes: int) -> "Traffic | None":
+        """Times every sortie afresh: the tightest first, then whichever did not fit."""
+        columns, site = (*self.columns, column), self._instance.shift_site
+        latest = [_latest(each, closes) for each in columns]
+        slack = sorted(closes - c.seconds for c in columns if site[c.shift] == site[column.shift])
+        if any(spare < turn * self._separation.spacing for turn, spare in enumerate(slack)):
+            return None
+        gaps = Traffic(self._instance, columns, ())._gaps()
+        if gaps is None:
+            return None
+        order = sorted(range(len(columns)), key=latest.__getitem__)
+        for _ in range(_ORDERS_TRIED):
+            delays: dict[int, int] = {}
+            for sortie in order:
+                delays[sortie] = _first_gap(columns[sortie], gaps[sortie], delays)
+                if delays[sortie] > latest[sortie]:
+                    rank = order.index(sortie)
+                    order.insert(rank // 3, order.pop(rank))
+                    break
+            else:
+                return Traffic(self._instance, columns, [delays[n] for n in range(len(columns))])
+        return None
+
+    def compacted(self) -> "Traffic":
+        """With each take-off moved up into the first gap."""
+        if (gaps := self._gaps()) is None:
+            return self
+        delays = dict(enumerate(self.delays))
+        for sortie in sorted(delays, key=delays.__getitem__) * 2:
+            delays[sortie] = _first_gap(self.columns[sortie], gaps[sortie], delays)
+        return Traffic(self._instance, self.columns, list(delays.values()), self._known_legs)
+
+    def spread(self) -> "Traffic":
+        """With the widest margin that fits, around every clash and before every deadline."""
+        interval, gaps = self._separation.takeoffs.gap, self._gaps()
+        if gaps is None:
+            return self
+        order = sorted(range(len(self.columns)), key=self.delays.__getitem__)
+        for margin in _MARGINS:
+            delays: dict[int, int] = {}
+            for sortie in order:
+                column = self.columns[sortie]
+                # The wind cannot move a take-off, so their interval needs no margin.
+                wider = [
+                    (other, low, high)
+                    if -low == high == interval
+                    else (other, low - margin, high + margin)
+                    for other, low, high in gaps[sortie]
+                ]
+                delays[sortie] = _first_gap(column, wider, delays)
+                if delays[sortie] > max(column.latest - margin, self.delays[sortie]):
+                    break
+            else:
+                return Traffic(self._instance, self.columns, [delays[n] for n in sorted(delays)])
+        return self
+
+    @property
+    def _legs(self) -> _SortieLegs:
+        if self._known_legs is None:
+            self._known_legs = self._legs_of(self.columns)
+        return self._known_legs
+
+    def _legs_of(self, columns: Sequence[Column]) -> _SortieLegs:
+        rows = []
+        for number, column in enumerate(columns):
+            base, begins = int(self._instance.shift_base[column.shift]), 0
+            legs = pairwise((base, *column.stops, base))
+            for (tail, head), seconds in zip(legs, column.leg_seconds, strict=True):
+                rows.append((tail, head, seconds, begins, number))
+                begins += seconds + self._instance.mission.stop_time
+        return _SortieLegs(*np.array(rows, dtype=np.int64).reshape(-1, 5).T)
+
+    def _gaps(self) -> _Gaps | None:
+        legs = self._legs
+        if len(legs) > _MOST_LEGS_REARRANGED:
+            return None
+        first, second = np.nonzero(legs.sortie[:, None] < legs.sortie)
+        clashes = self._separation.clashes(legs, first, legs, second)
+        gaps: _Gaps = [[] for _ in self.columns]
+        fields = legs.sortie[clashes.first], legs.sortie[clashes.second], clashes.low, clashes.high
+        for one, other, after, before in zip(*(field.tolist() for field in fields), strict=True):
+            gaps[other].append((one, after, before))
+            gaps[one].append((other, -before, -after))
+        return gaps
+
+
+def _latest(column: Column, closes: int) -> int:
+    return min(column.latest, closes - column.seconds)
+
+
+def _first_gap(column: Column, gaps: list[tuple[int, int, int]], delays: dict[int, int]) -> int:
+    spans = [(delays[n] + low, delays[n] + high) for n, low, high in gaps if n in delays]
+    return _first_free(column.earliest, sorted(spans))
+
+
+def _first_free(time: int, sorted_spans: list[tuple[int, int]]) -> int:
+    for low, high in sorted_spans:
+        if low >= time:
+            break
+        time = max(time, high)
+    return time

@@ -1,0 +1,113 @@
+"""The best plan of a search, and the way by which its plans and bounds reach the run."""
+
+import time
+
+from uavdsl.mission import Goal, Strategy
+from uavdsl.optimiser.duals import DualBound
+from uavdsl.optimiser.goals import COSTS, StageConstraints, Values
+from uavdsl.optimiser.instance import Instance
+from uavdsl.optimiser.timetable import Timetable
+from uavdsl.planner.run import Run
+from uavdsl.planner.standing import ROUNDED, Bound, Standing
+from uavdsl.tolerances import BOUND_NOISE
+
+_PAUSE_PER_OFFER = 20
+"""Verifying takes time, so offers are spaced by this many times what the last one took."""
+
+
+class Incumbent:
+    """With no `run`, or on a restricted instance, it keeps what it proves to itself."""
+
+    def __init__(self, instance: Instance, run: Run | None) -> None:
+        self.instance, self._run = instance, run
+        self._proves = None if instance.restricted else run
+        self.standing = self._proves.standing if self._proves else Standing(instance.mission)
+        self.plan = Timetable(instance)
+        self.values: Values = self.plan.values()
+        self.by_solver = False
+        self.chosen_by_solver = False
+        """Whether the solver picked these sorties, if perhaps not their times."""
+        self._offered = False
+        self._next_offer = 0.0
+
+    @property
+    def suffices(self) -> bool:
+        """Whether it meets `require satisfaction`."""
+        return self.instance.ranking.suffices(self.values)
+
+    def constraints(self, goal: Goal) -> StageConstraints:
+        """What a plan must keep to while it improves that goal."""
+        goals = self.instance.mission.goals
+        earlier = goals[: goals.index(goal)] if goal in goals and self.suffices else ()
+        cost = next((g for g in (goal, *earlier[::-1], *goals) if g in COSTS), Goal.ENERGY)
+        caps = self.instance.ranking.earlier(goal, self.values)
+        return StageConstraints(cost, caps, serve_most=Goal.SATISFACTION in (goal, *earlier))
+
+    def consider(self, plan: Timetable, *, chosen: bool = False, timed: bool = False) -> None:
+        """Keeps the plan if it is better. `chosen` and `timed` say what the solver did."""
+        values = plan.values()
+        order = self.standing.compare(values, self.values)
+        if order > 0 or (order == 0 and timed and not self.by_solver):
+            self.plan, self.values, self.by_solver = plan, values, timed
+            self.chosen_by_solver = chosen or (order == 0 and self.chosen_by_solver)
+            self._offered = False
+            if timed or time.monotonic() > self._next_offer:
+                self.offer()
+        self.chosen_by_solver |= chosen and order == 0
+
+    def loosen(self) -> None:
+        """At constant airspeed a change of wind shifts the times, so spare time becomes margin."""
+        mission = self.instance.mission
+        if mission.strategy is Strategy.CONSTANT_AIRSPEED and Goal.MAKESPAN not in mission.goals:
+            self.plan, self._offered = self.plan.spread(), False
+
+    def offer(self) -> None:
+        """Has the plan verified, and held against the bounds, unless that has been done."""
+        if not self._offered:
+            began = time.monotonic()
+            kept = self._run and self._run.offer(self.plan.flights(), by_solver=self.by_solver)
+            if not self._proves:
+                self.standing.record(self.values)
+            # A plan that the run turns down may yet win a tie, once an earlier goal is settled.
+            self._offered = bool(kept) or not self._proves
+            self._next_offer = began + _PAUSE_PER_OFFER * (time.monotonic() - began)
+
+    def claim(self, bound: Bound) -> None:
+        """Hands in a bound."""
+        if bound.value > 0:
+            self.offer()
+            (self._proves or self.standing).claim(bound)
+
+    def claim_dual(self, bound: DualBound, step: float = 0) -> None:
+        """Hands in a Lagrangian bound, with the constraints of the master that it came from."""
+        constraints = bound.duals.subproblem.constraints
+        caps, source = dict(constraints.caps), "column generation"
+        if bound.objective is Goal.SATISFACTION:
+            caps.pop(Goal.SATISFACTION, None)  # A master that minimises it has no such row.
+        self.claim(
+            Bound(bound.objective, bound.least, source, caps, constraints.least_sorties, step)
+        )
+
+    def settle(self, goal: Goal) -> None:
+        """Ends the search on a goal."""
+        self.offer()
+        if self._proves:
+            self._proves.settle(goal)
+        else:
+            self.standing.settle(goal, self.values[goal])
+
+    def bound(self, goal: Goal) -> float:
+        """The best that applies to this plan."""
+        if self.standing.bound(goal, self.values) >= self.values[goal]:
+            self.offer()  # The plan may have passed the bound, and so refute it.
+        return self.standing.bound(goal, self.values)
+
+    def gap_is_closed(self, goal: Goal) -> bool:
+        """Optimal, or as near to its bound as linear programs can tell."""
+        near = self.bound(goal) >= self.values[goal] * (1 - BOUND_NOISE * (goal in ROUNDED))
+        return near or self.standing.is_optimal(goal, self.values)
+
+    def is_final(self, goal: Goal) -> bool:
+        """Whether its gap is closed and, for a cost above 0, the solver has had the last word."""
+        waits = goal in COSTS and self.values[goal] > 0 and not self.standing.is_settled(goal)
+        return not waits and self.gap_is_closed(goal)

@@ -1,0 +1,136 @@
+"""Hands models to the solver, and turns its answers into plans."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from uavdsl.arrays import Ints
+from uavdsl.compiler.sorties.candidates import Candidates
+from uavdsl.compiler.sorties.model import SortieModel
+from uavdsl.optimiser.goals import SUMS, StageConstraints
+from uavdsl.optimiser.timetable import Departure, Timetable
+from uavdsl.planner.run import Run
+from uavdsl.planner.sorties.incumbent import Incumbent
+from uavdsl.solvers.types import Outcome, Solution
+
+_SORTIES_TIMED_FREELY = 60
+_LEEWAY = 90
+"""In a larger plan a take-off moves by at most so many seconds, which leaves far fewer clashes."""
+_SORTIES_TIMED_AT_ONCE = 400
+_MOST_CLASHES_TO_SCHEDULE = 150_000
+
+
+class Answer(NamedTuple):
+    """What came of a model that chooses."""
+
+    outcome: Outcome
+    plan: Timetable | None
+    """The last solution, if it has or could be given take-off times."""
+    clashing: Ints
+    """The candidates of the solutions that could not."""
+
+
+class SolverCalls:
+    """Every solution that makes a plan goes to the incumbent. No bound is claimed here."""
+
+    def __init__(self, run: Run, incumbent: Incumbent) -> None:
+        self._run, self._incumbent = run, incumbent
+        self.seconds = 0.0
+        """Spent waiting for the solver."""
+        self.warm = False
+
+    def choose(self, model: SortieModel, seconds: float) -> Answer:
+        """Lets the solver choose among the model's candidates."""
+        plans: list[Timetable | None] = [None]
+        clashing = [np.zeros(0, dtype=np.int64)]
+
+        def take(solution: Solution) -> None:
+            plan = timed = model.timetable(solution)
+            if timed is None:
+                plan = _inserted(model.candidates, model.chosen(solution))
+            if plan is None:
+                clashing.append(model.chosen(solution))
+            else:
+                self._incumbent.consider(plan.compacted(), chosen=True, timed=timed is not None)
+            plans.append(plan)
+
+        self._incumbent.offer()
+        outcome = self._solve(model, seconds, take)
+        return Answer(outcome, plans[-1], np.unique(np.concatenate(clashing)))
+
+    def schedule_choice(self, candidates: Candidates, chosen: Ints, seconds: float) -> None:
+        """Lets the solver time a choice that it has made."""
+        instance, constraints = self._incumbent.instance, candidates.subproblem.constraints
+        columns = map(candidates.columns.column, chosen.tolist())
+        untimed = [
+            Departure(c, instance.periods[instance.shift_period[c.shift]][0], 0) for c in columns
+        ]
+        plan = self._schedule(untimed, constraints, seconds, pinned=False)
+        if plan is not None:
+            self._incumbent.consider(plan.compacted(), chosen=True, timed=True)
+
+    def schedule_incumbent(self, constraints: StageConstraints, until: float) -> None:
+        """Lets the solver time the best plan, a few windows at a time."""
+        plan, timed = self._incumbent.plan, []
+        columns = {departure.column[:3]: departure.column for departure in plan}
+        leeway = _LEEWAY if len(plan) > _SORTIES_TIMED_FREELY else math.inf
+        for departures in _batches([_near(departure, leeway) for departure in plan]):
+            result = self._schedule(departures, constraints, until - time.monotonic(), pinned=True)
+            if result is None:
+                return
+            timed += [each._replace(column=columns[each.column[:3]]) for each in result]
+        self._incumbent.consider(Timetable(plan.instance, timed).compacted(), timed=True)
+
+    def _solve(
+        self, model: SortieModel, seconds: float, take: Callable[[Solution], None]
+    ) -> Outcome:
+        program, began = model.program(), time.monotonic()
+        outcome = self._run.solve(program, seconds, take)
+        self.seconds += time.monotonic() - began
+        self.warm = not outcome.killed
+        return outcome
+
+    def _schedule(
+        self,
+        sorties: Sequence[Departure],
+        constraints: StageConstraints,
+        seconds: float,
+        pinned: bool,
+    ) -> Timetable | None:
+        instance, most = self._incumbent.instance, _MOST_CLASHES_TO_SCHEDULE
+        model = SortieModel.of_times(instance, constraints, sorties, most, pinned=pinned)
+        if model is None or seconds <= 0:
+            return None
+        outcome = self._solve(model, seconds, lambda _: None)
+        return None if outcome.solution is None else model.timetable(outcome.solution)
+
+
+def _inserted(candidates: Candidates, chosen: Ints) -> Timetable | None:
+    """Those of the start plan keep their times at first, and the others are fitted in."""
+    subproblem, start, columns = candidates.subproblem, candidates.start, candidates.columns
+    plan = Timetable(subproblem.instance, [start[index] for index in chosen if index < len(start)])
+    caps = {goal: cap for goal, cap in subproblem.constraints.caps.items() if goal not in SUMS}
+    constraints, new = replace(subproblem.constraints, caps=caps), chosen[chosen >= len(start)]
+    tightest_first = new[np.argsort((columns.latest - columns.earliest)[new], kind="stable")]
+    fits = (plan.insert(columns.column(index), constraints) for index in tightest_first.tolist())
+    return plan if all(fits) else None
+
+
+def _near(departure: Departure, leeway: float) -> Departure:
+    column, _, delay = departure
+    earliest, latest = max(column.earliest, delay - leeway), min(column.latest, delay + leeway)
+    return departure._replace(column=column._replace(earliest=int(earliest), latest=int(latest)))
+
+
+def _batches(departures: Sequence[Departure]) -> list[list[Departure]]:
+    batches: list[list[Departure]] = []
+    for departure in departures:
+        full = batches and len(batches[-1]) >= _SORTIES_TIMED_AT_ONCE
+        if not batches or (full and batches[-1][-1].window != departure.window):
+            batches.append([])
+        batches[-1].append(departure)
+    return batches
