@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.flight.reference import CALM, mission_at
+from tests.flight.reference import CALM, mission_at, with_customer
 from uavdsl.mission import Goal
 from uavdsl.planner.standing import Bound, Standing
 
@@ -71,3 +71,15 @@ def test_a_plan_that_ties_only_by_rounding_is_proven_under_its_own_caps(planned,
     goals = (Goal.SATISFACTION, Goal.DISTANCE, Goal.MAKESPAN)
     plan = planned(mission_at([(1000, 1), (-1000, 1)], CALM, goals=goals), **settings)
     assert (plan.status, len(plan.sorties), plan.makespan_s) == ("optimal", 2, 222)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("goal", [ENERGY, MAKESPAN])
+def test_a_cap_that_spares_only_a_customer_of_next_to_no_worth(planned, goal, presolve):
+    """One full UAV serves the first three. No bound may charge it for the far fourth."""
+    places, goals = [(3000, 4000), (-2000, 6000), (-4000, 1000)], (SHORTFALL, goal)
+    three = planned(mission_at(places, fleet={"count": 1}, goals=goals))
+    four = mission_at([*places, (0, -14000)], fleet={"count": 1}, goals=goals)
+    plan = planned(with_customer(four, 4, priority=1e-12), presolve=presolve, time_limit=4)
+    assert not any(note.startswith("Internal error:") for note in plan.notes)
+    assert plan.goals[1].value == plan.goals[1].bound == three.goals[1].value

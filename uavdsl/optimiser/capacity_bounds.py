@@ -8,7 +8,7 @@ import numpy as np
 from uavdsl.arrays import Floats
 from uavdsl.mission import Goal
 from uavdsl.optimiser.columns import Columns
-from uavdsl.optimiser.goals import StageConstraints, exceeds
+from uavdsl.optimiser.goals import StageConstraints
 from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.subproblem import Quotas, Subproblem
 from uavdsl.tolerances import NOISE
@@ -32,17 +32,16 @@ def least_shortfall(
 def least_cost(
     instance: Instance, constraints: StageConstraints, whole: Subproblem | None
 ) -> float:
-    """The radial bound, which is 0 unless everyone within reach must be served.
+    """The radial bound, on the kilograms that the cap on the shortfall cannot spare.
 
     A sortie costs no less than the least trip to any of its customers. So each kilogram costs at
     least its share, by the payload, of such a trip.
     """
     mass = _within_reach(instance, whole)
     unavoidable = float((instance.demand - mass) @ instance.priority)
-    if exceeds(
-        constraints.cap(Goal.SATISFACTION), unavoidable + NOISE * instance.ranking.total_worth
-    ):
-        return 0.0
+    allowed = max(constraints.cap(Goal.SATISFACTION) * (1 + NOISE) - unavoidable, 0)
+    spared = allowed / np.where(mass > 0, instance.priority, 1)
+    mass = np.maximum(mass - spared, 0) if instance.step else mass * (mass > spared)
     per_kg = np.full(len(mass), np.inf)
     if whole:
         shares = whole.least_trip / whole.payload[:, None]

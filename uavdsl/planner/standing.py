@@ -10,7 +10,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from uavdsl.mission import Goal, Mission
-from uavdsl.optimiser.goals import Ranking, Values
+from uavdsl.optimiser.goals import Ranking, Values, exceeds
 from uavdsl.plans import INTERNAL_ERROR, Status
 from uavdsl.tolerances import BOUND_NOISE, COST_RESOLUTION, NOISE, TIE
 
@@ -135,5 +135,5 @@ class Standing:
         return (
             value + BOUND_NOISE * scale < bound.value
             and values[Goal.SORTIES] >= bound.least_sorties
-            and self.ranking.within(values, bound.caps)
+            and not any(exceeds(values[goal], cap) for goal, cap in bound.caps.items())
         )

@@ -77,7 +77,7 @@ class Deliveries:
                 self.piece[node] = step / (near.denominator if exact else _FINEST_SHARE_OF_A_STEP)
                 self.exact &= exact
         self.demand = self.pieces(np.arange(len(wanted)), subproblem.demand)
-        worth = self.piece * subproblem.priority * wanted
+        self.worth = worth = self.piece * subproblem.priority * wanted
         total = float(worth @ self.demand)
         unit = common_measure(worth[wanted].tolist(), _MOST_POINTS)
         self.scale = Scale(total / _MOST_POINTS, int(self.demand.sum()))
@@ -107,7 +107,9 @@ class Objective:
         for goal in dict.fromkeys([*aim.goals, *aim.caps, Goal.SATISFACTION]):
             cap = aim.caps.get(goal, math.inf) * (1 + NOISE) - self._spent(goal)
             scale, most, at_start = self._range(goal, cap, aim.resolution)
-            slack = scale.slack if aim.lenient and cap >= scale.unit / 2 else 0
+            # Under a cap that nothing fits, there is no rounding to forgive.
+            items = deliveries.worth if goal is Goal.SATISFACTION else self._columns.cost(goal)
+            slack = scale.slack if aim.lenient and (items[items > 0] <= cap).any() else 0
             self.scales[goal] = scale
             self.ceilings[goal] = int(max(min(cap / scale.unit + 1e-6 + slack, most), at_start))
         self.weights = lexicographic_weights({goal: self.ceilings[goal] for goal in aim.goals})
