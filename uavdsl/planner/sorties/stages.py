@@ -25,6 +25,8 @@ from uavdsl.planner.standing import Bound
 
 _SMALL = 20
 """Up to so many customers, the solver is quicker than neighbourhood search."""
+_MEDIUM = 60
+"""Up to so many, its first attempt mostly closes the gap, so the search hands over early."""
 _SPLIT_PATIENCE = 30
 """Diving is less sure when amounts are free, so it gets more tries."""
 _MANY_STOPS = 12
@@ -140,6 +142,7 @@ class ColumnGenerationStage(_Stage):
         work, search, integer = self._work, self._search, self._integer
         root, converges = RootNode(work, self._goal, self._step), self._first_dive(master)
         small = work.size <= _SMALL and not work.instance.step
+        medium = work.size <= _MEDIUM and not work.instance.step and converges
         patience = work.size // 10 + 1 + _SPLIT_PATIENCE * bool(work.instance.step)
         for turn in itertools.count():
             if self._over():
@@ -155,7 +158,8 @@ class ColumnGenerationStage(_Stage):
                     search.dive(branch, self._until(0.15))
             solver_can_help = integer is not None and integer.can_prove_more
             if not (self._closed() or (small and solver_can_help)):
-                search.run(patience, self._end, self._closed)
+                early = medium and not turn and work.slot_end(1) < self._until(0.5)
+                search.run(1 if early and solver_can_help else patience, self._end, self._closed)
                 work.pool.add_plan(search.plan.columns())
             if solver_can_help and not self._over():
                 self._ask_solver(root.open_node(), self._step, at_leisure=small)
