@@ -92,16 +92,31 @@ def test_nor_is_it_a_proof_of_the_best_resistance(planned, monkeypatch):
     assert plan.v_min < 9.98 < 10 <= plan.goals[1].bound
 
 
-@pytest.mark.parametrize(("share", "answer"), [(1, Survival.SAFE), (1 - 1e-7, Survival.FAILS)])
-def test_a_limit_on_the_ridge_where_a_leg_comes_to_hover(share, answer):
+def on_the_ridge(share):
     """The dearest wind blows from behind the loaded leg, well inside the disc."""
     fleet = {"empty_mass": 20, "drag_coefficient": 0.3, "frontal_area": 0.05, "width": 1.2}
     mission = mission_at([(0, 500)], fleet=fleet, strategy=GROUND_SPEED, required_resistance=5)
     hover = float(Physics(mission).legs(0, 0).power.hover_speed(30))
     mission = with_battery_for(mission, Wind(20 - hover, 180), share)
+    return replace(mission, windows=(replace(mission.windows[0], weather=Weather(Wind(0, 0))),))
+
+
+@pytest.mark.parametrize(("share", "answer"), [(1, Survival.SAFE), (1 - 1e-7, Survival.FAILS)])
+def test_a_limit_on_the_ridge_where_a_leg_comes_to_hover(share, answer):
+    mission = on_the_ridge(share)
     assert survival.survival(alone(mission), 0j, 5).tolist() == [answer]
-    calm = replace(mission, windows=(replace(mission.windows[0], weather=Weather(Wind(0, 0))),))
-    assert (uavdsl.verify(calm, plan_of(sortie(1))) == []) == (answer is Survival.SAFE)
+    assert (uavdsl.verify(mission, plan_of(sortie(1))) == []) == (answer is Survival.SAFE)
+
+
+def test_doubt_on_the_ridge_lowers_the_stated_v_min_but_keeps_the_plan(planned):
+    """The planner cannot prove this sortie safe beyond the ridge, though the verifier can."""
+    mission = replace(on_the_ridge(1 - 5e-10), required_resistance=None)
+    assert survival.survival(alone(mission), 0j, 5).tolist() == [Survival.UNDECIDED]
+    plan = planned(mission)
+    assert plan.status == "optimal" and plan.v_min < 5
+    assert uavdsl.verify(mission, plan) == []
+    (breach,) = uavdsl.verify(mission, replace(plan, v_min=plan.v_min - 0.1))
+    assert "resists more" in breach.message
 
 
 def test_the_verifier_does_not_pass_what_it_gave_up_on(monkeypatch):

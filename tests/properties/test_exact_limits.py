@@ -11,7 +11,9 @@ import pytest
 
 from tests.properties.trials import KINDS, kind_of, run, trial_of
 
-SEEDS = range(3 * len(KINDS))
+ON_A_RIDGE = [897, 2936, 3999, 6730]
+"""Their battery is just enough for a wind inside the disc."""
+SEEDS = [*range(3 * len(KINDS)), *ON_A_RIDGE]
 
 
 @pytest.mark.parametrize("seed", SEEDS, ids=lambda seed: f"{kind_of(seed)}-{seed}")

@@ -40,7 +40,8 @@ SOLVER_WEIGHTS = {"gecode": 5, "chuffed": 3, "cp-sat": 2}
 PAPER_SHARE = 0.08
 """Of the missions that it takes."""
 NO_PRESOLVE_SHARE = 0.06
-TIME_LIMIT = 10
+TIME_LIMIT = 60
+"""A proof takes seconds. The rest is for a busy machine."""
 
 
 @dataclass(frozen=True)

@@ -19,10 +19,10 @@ from uavdsl.tolerances import BATTERY_FAILURE, BATTERY_NOISE, RIM, STRONGEST_WIN
 
 _STEPS_PER_MS = 1000
 _FIRST_SECTORS = 8
-_MOST_SPLITS = 60
+_MOST_SPLITS = 100
 _MOST_CELLS = 2000
 """Only a sortie that all but empties its battery in a whole region of winds needs more."""
-_CELLS_BEFORE_BLENDING = 48
+_CELLS_BEFORE_BLENDING = _SPLITS_BEFORE_BLENDING = 48
 """Only a ridge needs so many, and blending costs four more ceilings."""
 _PIECES_AT_ONCE = 4096
 """Keeps the arrays in the processor's cache."""
@@ -156,13 +156,13 @@ class _DiscTest:
         row = np.repeat(rows[self.answers[rows] != Survival.FAILS], _FIRST_SECTORS)
         zeros = np.zeros(len(row))
         cells = _Cells(row, zeros, self._proved[row], np.resize(angles, len(row)), zeros + half)
-        for _ in range(_MOST_SPLITS):
+        for split in range(_MOST_SPLITS):
             if not len(cells):
                 return
-            cells = self._refined(cells)
+            cells = self._refined(cells, deep=split > _SPLITS_BEFORE_BLENDING)
         self.answers[cells.row] = Survival.UNDECIDED
 
-    def _refined(self, cells: _Cells) -> _Cells:
+    def _refined(self, cells: _Cells, *, deep: bool) -> _Cells:
         """The halves of the cells that are not proved safe, and whose sorties are still open."""
         centre, middle, turn = self._centre, np.exp(1j * cells.angle), np.exp(1j * cells.half)
         sides = np.stack([middle * turn, middle * turn.conj()])
@@ -171,7 +171,7 @@ class _DiscTest:
         excess = self._excess(cells.row, corners, anchor)
         over = excess > 0
         crowded = np.bincount(cells.row)[cells.row] > _CELLS_BEFORE_BLENDING
-        if len(hard := np.flatnonzero(over.any(axis=0) & crowded)):
+        if len(hard := np.flatnonzero(over.any(axis=0) & (crowded | deep))):
             over[:, hard] &= ~self._blend_holds(cells.row[hard], corners[:, hard], excess[:, hard])
         thin = cells.outer / turn.real - cells.outer > cells.outer - cells.inner
         doubtful = np.flatnonzero(over.any(axis=0))

@@ -8,6 +8,7 @@ fails only for a wind that is named. Anything else is undecided, and is refused 
 import cmath
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
 from itertools import pairwise
@@ -31,6 +32,8 @@ _MOST_TRIANGLES = 200_000
 Triangle = tuple[complex, complex, complex]
 _REMEMBERED_SORTIES = 20_000
 _V_MIN_TOLERANCE = 0.01
+_DOUBT = 1e-6
+"""A sortie that comes within this share of its battery may have its vMIN stated too low."""
 _STRONGEST_STATED = 100
 """A vMIN of this many m/s stands for that or more."""
 
@@ -214,9 +217,17 @@ class WindChecks:
         for what, stated in (*values, *(("the bound on resistance", g.bound) for g in goals)):
             if stated is None or not stated < _STRONGEST_STATED:
                 continue
-            if not self._first_fault(sorties, stated + _tolerance(stated)):
+            radius = stated + _tolerance(stated)
+            if not (self._first_fault(sorties, radius) or self._in_doubt(sorties, radius)):
                 more = "every sortie resists more"
                 yield Breach("figures", f"{what} is given as {number(stated)} m/s, but {more}")
+
+    def _in_doubt(self, sorties: Sequence[Replay], radius: float) -> bool:
+        for sortie in (Exposure.of(flown, self._mission.strategy) for flown in sorties):
+            weaker = replace(sortie.fleet, battery=sortie.fleet.battery * (1 - _DOUBT))
+            if self._trouble(sortie._replace(fleet=weaker), 0j, radius):
+                return True
+        return False
 
     def _first_fault(self, sorties: Sequence[Replay], radius: float) -> str | None:
         return next(filter(None, (self._fault(flown, 0j, radius) for flown in sorties)), None)
