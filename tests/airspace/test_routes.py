@@ -11,6 +11,7 @@ import pytest
 import shapely
 
 from tests.airspace.shapes import among, at, block, circle, coast, ring
+from tests.support.samples import SAMPLES
 from uavdsl.airspace.zones import Zone
 from uavdsl.flight.network import Network
 from uavdsl.geo import Projection
@@ -18,7 +19,7 @@ from uavdsl.mission import CircleZone, GeoPosition, PolygonZone
 from uavdsl.verifier.airspace import trespass
 
 pytestmark = pytest.mark.filterwarnings("error")
-ZONE_MAPS = sorted((Path(__file__).parents[3] / "shared/data/zones").glob("*.geojson"))
+ZONE_MAPS = sorted((SAMPLES / "zones").glob("*.geojson"))
 
 
 def lengths(mission):

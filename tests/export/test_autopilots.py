@@ -1,7 +1,6 @@
 import json
 import math
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 import shapely
@@ -9,7 +8,9 @@ from pymavlink import mavwp
 from pymavlink.dialects.v20 import common as mav
 from pyproj import Geod
 
-SAMPLES = Path(__file__).parents[3] / "shared/data/qgc"
+from tests.support.samples import SAMPLES
+
+QGC_PLANS = SAMPLES / "qgc"
 TOWER = "no_fly Tower within 500 m of (60 N, 10.04 E)\n"
 MAP = 'no_fly from "zones.geojson" margin 40 m\n'
 
@@ -86,11 +87,11 @@ def layout(value, path=""):
     return {(path, "number" if type(value) in (int, float) else type(value).__name__)}
 
 
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason="no sample files")
+@pytest.mark.skipif(not QGC_PLANS.is_dir(), reason="no sample files")
 def test_the_plan_file_is_laid_out_like_those_of_qgroundcontrol(desk):
     desk.zones([box(10.02, 60.03, 10.03, 60.04)])
     desk.write(more=TOWER + MAP)
-    samples = [layout(json.loads(path.read_text())) for path in SAMPLES.glob("*.plan")]
+    samples = [layout(json.loads(path.read_text())) for path in QGC_PLANS.glob("*.plan")]
     assert set.intersection(*samples) <= layout(desk.json("qgc")) <= set.union(*samples)
 
 

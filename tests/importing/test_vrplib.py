@@ -3,18 +3,18 @@ import math
 import subprocess
 import sys
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 import vrplib
 
 import uavdsl
+from tests.support.samples import SAMPLES
 from uavdsl.language import analyse
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
 from uavdsl.study.importing import mission_text, read_instance
 
-REAL = Path(__file__).parents[3] / "shared" / "data" / "cvrplib"
+REAL = SAMPLES / "cvrplib"
 TINY = """\
 NAME : tiny-n4-k2
 COMMENT : (No of trucks: 2, GEOFF's)

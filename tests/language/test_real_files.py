@@ -1,22 +1,20 @@
 """Orders, forecasts and maps that other people made. They are not part of the repository."""
 
-from pathlib import Path
-
 import pytest
 
 from tests.support.field_text import field, said
+from tests.support.samples import SAMPLES
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
 BUFFALO = "42.9136 N, 78.8697 W"
 BERLIN = "openmeteo_berlin_newnames_kmh"
 
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the sample files are absent")
+pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the sample files are absent")
 
 
 @pytest.mark.parametrize("size", [8, 25, 100])
 @pytest.mark.parametrize("braces", ["", "{ name nodeID; lat latDeg; demand parcelWtLbs in lb }"])
 def test_buffalo(size, braces):
-    path = DATA / "locations" / f"buffalo_{size}_tbl_locations.csv"
+    path = SAMPLES / "locations" / f"buffalo_{size}_tbl_locations.csv"
     base = "lat {}, lon {}".format(*path.read_text().splitlines()[1].split(",")[2:4])
     mission = field(f'customers from "{path.name}" {braces}', path.parent, base=base).checked()
     assert [customer.name for customer in mission.customers] == [str(n + 1) for n in range(size)]
@@ -25,18 +23,18 @@ def test_buffalo(size, braces):
 def test_five_pounds_in_a_file_are_five_pounds_in_a_fleet():
     lines = """customers from "locations/buffalo_8_tbl_locations.csv"
         customer Gauge at (42.9 N, 78.9 W) demand 5 lb"""
-    gauge, *customers = field(lines, DATA, base=BUFFALO).checked().customers
+    gauge, *customers = field(lines, SAMPLES, base=BUFFALO).checked().customers
     assert [c.name for c in customers if c.demand > gauge.demand] == ["1", "4"]
 
 
 def test_a_table_of_vehicles_is_no_order_list():
-    errors = field('customers from "locations/tbl_vehicles_101.csv"', DATA, base=BUFFALO).errors
+    errors = field('customers from "locations/tbl_vehicles_101.csv"', SAMPLES, base=BUFFALO).errors
     assert "no column for `lat`, `lon` or `demand`; the headings are `% vehicleID`" in said(errors)
 
 
 def forecast(name, start, rest=""):
     line = f'forecast "weather/{name}" for 24 h {rest}'
-    return field(line, DATA, start=f"start {start}", weather="")
+    return field(line, SAMPLES, start=f"start {start}", weather="")
 
 
 @pytest.mark.parametrize(
@@ -61,7 +59,7 @@ def test_forecasts(name, start, rest, km_per_hour, bearing, density):
 
 def test_met_norway_is_read_through_its_change_to_six_hours():
     line = 'forecast "weather/metno_oslo_compact.json" for 9 d'
-    windows = field(line, DATA, start="start 2026-02-06 21:00 UTC", weather="").checked().windows
+    windows = field(line, SAMPLES, start="start 2026-02-06 21:00 UTC", weather="").checked().windows
     assert {3600, 21_600} <= {window.end - window.start for window in windows}
 
 
@@ -75,6 +73,6 @@ def test_a_forecast_with_no_direction():
 )
 def test_zones(name, features):
     lines = f'no_fly from "zones/norway_{name}.geojson"\nwaypoint Far at (60 N, 11 E)'
-    zones = field(lines, DATA, base="68 N, 15 E").checked().airspace.zones
+    zones = field(lines, SAMPLES, base="68 N, 15 E").checked().airspace.zones
     assert len(zones) >= features
     assert any(zone.holes for zone in zones) or "holes" not in name
