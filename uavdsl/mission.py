@@ -4,9 +4,12 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 STANDARD_AIR_DENSITY = 1.225
+IDEAL_HOVER_EXPONENT = 1.5
+"""By momentum theory, hover power grows with this power of the mass."""
 
 
 class Strategy(StrEnum):
@@ -60,8 +63,40 @@ class Customer(Node):
 
 
 @dataclass(frozen=True)
+class Measured:
+    """A multirotor as its data sheet or its logs describe it, in air of standard density."""
+
+    hover: tuple[tuple[float, float], ...]
+    """Total masses, each with the watts that hovering takes. Both rise."""
+    drag: float
+    """What flight adds to the power of hovering, per cube of the airspeed."""
+    climb_rate: float
+    descent_rate: float
+    acceleration: float
+    pad_time: float
+    """The motors run so long at the ground before a climb, and again after a descent."""
+    drop_height: float
+    """Where it hovers at a customer. At 0 it lands, and stops its motors."""
+
+    def hover_power(self, mass: float) -> float:
+        """Watts, by the power law that holds at that total mass."""
+        laws = self.hover_laws
+        known, watts, exponent = next((law for law in reversed(laws) if law[0] <= mass), laws[0])
+        return float(watts * (mass / known) ** exponent)
+
+    @property
+    def hover_laws(self) -> list[tuple[float, float, float]]:
+        """A mass, its watts, and the exponent from there on. The first law holds below, too."""
+        laws = [
+            (mass, watts, math.log(more / watts) / math.log(heavier / mass))
+            for (mass, watts), (heavier, more) in pairwise(self.hover)
+        ]
+        return laws or [(*self.hover[0], IDEAL_HOVER_EXPONENT)]
+
+
+@dataclass(frozen=True)
 class Fleet:
-    """`count` UAVs of one type."""
+    """`count` UAVs of one type. If it is `measured`, its drag coefficient, area and width are 0."""
 
     name: str
     count: int
@@ -78,6 +113,7 @@ class Fleet:
     max_wind: float | None = None
     max_airspeed: float | None = None
     altitude: float | None = None
+    measured: Measured | None = None
 
     @property
     def usable_energy(self) -> float:
@@ -195,6 +231,8 @@ class Mission:
     """Where the base lies on the globe; None in a planar mission."""
     start: datetime | None = None
     """The clock time of second 0."""
+    separation: float | None = None
+    """The least level distance between airborne UAVs. It takes the place of the crossing rule."""
 
     @property
     def nodes(self) -> tuple[Node, ...]:
