@@ -4,6 +4,7 @@ import re
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -20,10 +21,11 @@ def canonical(names):
 
 
 @pytest.mark.parametrize(
-    ("folder", "extra"), [("uavdsl", "cluster"), ("benchmarks", "dev"), ("tests", "dev")]
+    ("folder", "extras"), [("uavdsl", "cluster logs"), ("benchmarks", "dev"), ("tests", "dev")]
 )
-def test_every_import_is_declared(folder, extra):
-    requirements = PROJECT["dependencies"] + PROJECT["optional-dependencies"][extra]
+def test_every_import_is_declared(folder, extras):
+    optional = [PROJECT["optional-dependencies"][extra] for extra in extras.split()]
+    requirements = [*PROJECT["dependencies"], *chain(*optional)]
     # `dask[distributed]` declares both.
     declared = canonical(re.findall(r"[A-Za-z][\w.-]*", " ".join(requirements)))
     modules = {name.split(".")[0] for name in imports_in(ROOT / folder)}

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from uavdsl.cli import authoring, compare, exploring, planning, reviewing, terminal
+from uavdsl.cli import authoring, compare, exploring, fitting, planning, reviewing, terminal
 
 app = typer.Typer(
     add_completion=False,
@@ -16,6 +16,7 @@ app = typer.Typer(
 
 app.command("new")(authoring.new)
 app.command("check")(authoring.check)
+app.command("fit")(fitting.fit)
 app.command("plan")(planning.plan)
 app.command("verify")(reviewing.verify)
 app.command("resistance")(reviewing.resistance)

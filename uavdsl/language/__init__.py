@@ -7,7 +7,17 @@ from uavdsl.language.analysis import (
     load,
     parse,
     parse_duration,
+    parse_mass,
     parse_wind,
 )
 
-__all__ = ["Analysis", "analyse", "analyse_file", "load", "parse", "parse_duration", "parse_wind"]
+__all__ = [
+    "Analysis",
+    "analyse",
+    "analyse_file",
+    "load",
+    "parse",
+    "parse_duration",
+    "parse_mass",
+    "parse_wind",
+]

@@ -17,7 +17,7 @@ from uavdsl.language.source import Located, Source, Span, StopReading, quoted
 from uavdsl.language.syntax import Syntax, Token
 from uavdsl.language.text import read_text
 from uavdsl.language.values import read_quantity
-from uavdsl.language.vocabulary import TIME
+from uavdsl.language.vocabulary import MASS, TIME
 from uavdsl.mission import Mission, Wind
 
 StrPath = str | os.PathLike[str]
@@ -122,6 +122,17 @@ def parse_duration(text: str) -> float:
             if seconds and not source.has_errors:
                 return float(seconds)
     raise _refusal(source, text, "duration")
+
+
+def parse_mass(text: str) -> float:
+    """The kilograms in `3.7 kg` or `8.2 lb`: a positive mass. Raises InputError."""
+    source = Source(text, "")
+    with suppress(StopReading):
+        if phrase := parse_fragment(source, "duration", "3.7 kg"):
+            mass = read_quantity(source, phrase, "a mass", MASS)
+            if mass and not source.has_errors:
+                return float(mass)
+    raise _refusal(source, text, "mass")
 
 
 def _refusal(source: Source, text: str, what: str) -> InputError:

@@ -32,7 +32,7 @@ def read_named(
 ) -> _T | None:
     """What `read` makes of the file whose path is `token`, or None if the file has errors."""
     written = token.text[1:-1].strip()
-    path = _locate(draft.folder or Path(), written)
+    path = locate(draft.folder or Path(), written)
     try:
         text = read_text(path, encoding=encoding, most_bytes=most_bytes, regular_only=True)
     except MissionError as error:
@@ -60,7 +60,7 @@ def warn_of_code_page(draft: Draft, token: Token, names: Iterable[str], hint: st
         draft.source.warn(token, message, hint)
 
 
-def _locate(folder: Path, written: str) -> Path:
+def locate(folder: Path, written: str) -> Path:
     """A path that was typed on Windows works elsewhere too."""
     with suppress(OSError):
         if (folder / written).exists():

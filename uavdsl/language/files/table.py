@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from uavdsl.language.clock import Clock, parse_stamp
 from uavdsl.language.limits import MAX_CELLS
 from uavdsl.language.source import WHOLE_FILE, Fault, Source, listed, quoted
-from uavdsl.language.units import PLAIN, Unit, find_unit
+from uavdsl.language.units import DIMENSIONS, PLAIN, Dimension, Unit
 from uavdsl.language.values import range_fault
 from uavdsl.language.vocabulary import TIME, Measure
 
@@ -72,6 +72,14 @@ class FileTable:
     """None in a table made from JSON."""
     preamble: Sequence[Row] = ()
 
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        return _decimal_marks(cell for row in self.rows for cell in row.cells)
+
+    def is_aside(self, row: Row) -> bool:
+        """Whether a row is a comment, or the header once more."""
+        return _is_aside(row, self.header)
+
     def check_row(self, row: Row) -> None:
         """Refuses a row whose cells have slipped out of their columns."""
         for cell in row.cells if self.delimiter else ():
@@ -106,10 +114,13 @@ def _tidy(text: str) -> str:
     return " ".join(text.split())
 
 
-def read_csv(file: Source, likeness: Callable[[Row], int]) -> FileTable:
+def read_csv(
+    file: Source, likeness: Callable[[Row], int], own_units: Collection[Dimension] = ()
+) -> FileTable:
     """The header is the first row, under any delimiter, of the greatest `likeness` to one.
 
     If no row has any, it is the one with the most words, so that a message can list them.
+    A row of units under it may also have `own_units`, which a mission does not know.
     """
 
     def merit(row: Row, index: int) -> tuple[int, ...]:
@@ -126,15 +137,15 @@ def read_csv(file: Source, likeness: Callable[[Row], int]) -> FileTable:
     _, index, delimiter = max(candidates, key=lambda candidate: candidate[0])
     rows = list(_rows(file.text, delimiter))
     header = rows[index]
-    body = [row for row in rows[index + 1 :] if row.texts != header.texts and not _is_comment(row)]
-    if body and all(map(_is_unit_or_blank, body[0].texts)):
+    body = [row for row in rows[index + 1 :] if not _is_aside(row, header)]
+    if body and all(_is_unit_or_blank(text, own_units) for text in body[0].texts):
         header = _with_units(header, body.pop(0))
     return FileTable(header, body, delimiter, rows[:index])
 
 
-def _is_unit_or_blank(text: str) -> bool:
+def _is_unit_or_blank(text: str, own_units: Collection[Dimension]) -> bool:
     spelling = text.strip("()[]-–")
-    return not spelling or find_unit(spelling) is not None
+    return not spelling or any(each.find(spelling) for each in (*DIMENSIONS, *own_units))
 
 
 def _with_units(header: Row, units: Row) -> Row:
@@ -147,6 +158,10 @@ def _with_units(header: Row, units: Row) -> Row:
 
 def _count_words(row: Row) -> int:
     return sum(any(map(str.isalpha, text)) for text in row.texts)
+
+
+def _is_aside(row: Row, header: Row) -> bool:
+    return row.texts == header.texts or _is_comment(row)
 
 
 def _is_comment(row: Row) -> bool:
@@ -267,7 +282,7 @@ class FileColumn:
             return True
         if len(self._own_marks) == 1:
             return mark in self._own_marks
-        marks = self._all_marks
+        marks = self.table.decimal_marks
         if marks == {mark} or (not marks and (mark == "." or delimiter == ";")):
             return True
         if delimiter == "," and marks == {"."}:
@@ -279,10 +294,6 @@ class FileColumn:
     @cached_property
     def _own_marks(self) -> set[str]:
         return _decimal_marks(row.cell(self.index) for row in self.table.rows)
-
-    @cached_property
-    def _all_marks(self) -> set[str]:
-        return _decimal_marks(cell for row in self.table.rows for cell in row.cells)
 
 
 def _decimal_marks(cells: Iterable[Cell]) -> set[str]:

@@ -1,0 +1,38 @@
+"""Predicted against logged energy, for the flights of a fit."""
+
+from matplotlib.figure import Figure
+
+from uavdsl.fitting.validation import Fit
+from uavdsl.output.charts.style import GREY, MARKERS, PALETTE, VERMILION, colour, new_figure
+from uavdsl.plans.figures import kilograms
+
+
+def fit_chart(fit: Fit) -> Figure:
+    """Each load has its own marker, if there are enough."""
+    loads = sorted({trial.flight.log.payload for trial in fit.trials})
+    groups = (
+        {kilograms(load): [load] for load in loads}
+        if len(loads) <= len(PALETTE)
+        else {"flights": loads}
+    )
+    energies = [x / 3600 for trial in fit.trials for x in (trial.flight.joules, trial.predicted)]
+    ends = (0.9 * min(energies), 1.05 * max(energies))
+    with new_figure(5.2, 5.4) as figure:
+        axes = figure.subplots()
+        for index, (label, own) in enumerate(groups.items()):
+            trials = [trial for trial in fit.trials if trial.flight.log.payload in own]
+            points = [(trial.flight.joules / 3600, trial.predicted / 3600) for trial in trials]
+            style = {"color": colour(index), "marker": MARKERS[index], "linestyle": ""}
+            axes.plot(*zip(*points, strict=True), label=label, alpha=0.85, zorder=3, **style)
+        axes.plot(ends, ends, color=GREY, linewidth=0.8, label="as logged")
+        if fit.reserve:
+            covered = [end * (1 - fit.reserve / 100) for end in ends]
+            axes.plot(
+                ends, covered, "--", color=VERMILION, lw=0.8, label=f"reserve {fit.reserve} %"
+            )
+        axes.set(xlim=ends, ylim=ends, aspect="equal")
+        axes.set(title=f"Flights left out of the fit: median error {fit.error(50):.1f} %")
+        axes.set(xlabel="Logged energy (Wh)", ylabel="Predicted energy (Wh)")
+        axes.grid()
+        figure.legend(loc="outside lower center", ncols=5)
+    return figure
