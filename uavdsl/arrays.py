@@ -36,7 +36,7 @@ def ranks_within(sizes: Ints) -> Ints:
     return np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
 
 
-def padded(rows: Sequence[Sequence[float]], width: int, kind: type) -> NDArray[Any]:
+def padded(rows: Sequence[Sequence[Any]], width: int, kind: type) -> NDArray[Any]:
     """Rows of any length up to `width`, filled up with zeros."""
     full = [(*row, *(0,) * (width - len(row))) for row in rows]
     return np.array(full, dtype=kind).reshape(-1, width)

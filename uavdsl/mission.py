@@ -4,12 +4,10 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from itertools import pairwise
 from typing import NamedTuple
 
 STANDARD_AIR_DENSITY = 1.225
-IDEAL_HOVER_EXPONENT = 1.5
-"""By momentum theory, hover power grows with this power of the mass."""
+NEAR_MISS_METRES = 30.0
 
 
 class Strategy(StrEnum):
@@ -62,36 +60,34 @@ class Customer(Node):
     """The first and the last second at which a UAV may arrive."""
 
 
-@dataclass(frozen=True)
+class Reading(NamedTuple):
+    """The power that a UAV of that total mass draws at that airspeed, in standard air."""
+
+    mass: float
+    airspeed: float
+    watts: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Measured:
-    """A multirotor as its data sheet or its logs describe it, in air of standard density."""
+    """A multirotor as its data sheet or its logs describe it."""
 
-    hover: tuple[tuple[float, float], ...]
-    """Total masses, each with the watts that hovering takes. Both rise."""
-    drag: float
-    """What flight adds to the power of hovering, per cube of the airspeed."""
-    climb_rate: float
-    descent_rate: float
-    acceleration: float
-    pad_time: float
-    """The motors run so long at the ground before a climb, and again after a descent."""
+    hover: tuple[Reading, ...]
+    """At airspeed 0. Mass and power both rise from each to the next."""
+    cruise: tuple[Reading, ...] = ()
+    from_battery: bool = False
+    """Whether any reading was worked out from a time or a range, and so from the battery."""
     drop_height: float
-    """Where it hovers at a customer. At 0 it lands, and stops its motors."""
-
-    def hover_power(self, mass: float) -> float:
-        """Watts, by the power law that holds at that total mass."""
-        laws = self.hover_laws
-        known, watts, exponent = next((law for law in reversed(laws) if law[0] <= mass), laws[0])
-        return float(watts * (mass / known) ** exponent)
+    climb_rate: float = 2.0
+    descent_rate: float = 1.5
+    acceleration: float = 1.5
+    pad_time: float = 15.0
+    """The motors run so long at the ground before a climb, and again after a descent."""
 
     @property
-    def hover_laws(self) -> list[tuple[float, float, float]]:
-        """A mass, its watts, and the exponent from there on. The first law holds below, too."""
-        laws = [
-            (mass, watts, math.log(more / watts) / math.log(heavier / mass))
-            for (mass, watts), (heavier, more) in pairwise(self.hover)
-        ]
-        return laws or [(*self.hover[0], IDEAL_HOVER_EXPONENT)]
+    def lands(self) -> bool:
+        """Whether it stops its motors at a customer, rather than hovers."""
+        return self.drop_height == 0
 
 
 @dataclass(frozen=True)

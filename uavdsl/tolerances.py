@@ -23,5 +23,9 @@ BATTERY_FAILURE = 1e-9
 """The share by which it must pass its battery in some wind to be proven to fail."""
 SPEED_NOISE = 1e-9
 """In m/s, for `max_wind` and `max_airspeed`."""
+SEPARATION_SLACK = 1e-3 + 1e-7
+"""In metres. UAVs may come a millimetre closer than `separation`."""
+MOMENT = 1e-8
+"""In seconds. Times that differ by less are one moment."""
 RIM = 1e-6
 """In m/s. A disc of winds is open: a wind this near to its rim need not be survived."""

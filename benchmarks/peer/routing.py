@@ -130,8 +130,9 @@ def _profiles(physics: Physics) -> dict[tuple[Fleet, Weather], _Profile]:
         for f, fleet in enumerate(mission.fleets):
             if (fleet, window.weather) in profiles:
                 continue
-            seconds, joules = physics.legs(f, w).fly(tail, head, fleet.payload / 2)
-            costs, battery = joules + fleet.stop_energy * (head > 0), fleet.usable_energy
+            legs, cargo = physics.legs(f, w), fleet.payload / 2
+            seconds, joules = legs.fly(tail, head, cargo)
+            costs, battery = joules + legs.stop_energy(cargo) * (head > 0), fleet.usable_energy
             flyable = np.isfinite(costs)
             if by_distance:
                 # A route has one cost, so the battery becomes a range at the mean consumption.

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from uavdsl.flight.separation import TimedLegs
 from uavdsl.flight.sortie import Flight, Physics
 
 _ROUNDS = 200
@@ -75,13 +74,8 @@ def _takeoff_span(physics: Physics, flight: Flight) -> Span:
 
 
 def _clashes(physics: Physics, flights: list[Flight]) -> Clashes:
-    columns = []
-    for index, flight in enumerate(flights):
-        log = physics.log(flight)
-        begins = log.arrivals - flight.takeoff - log.seconds
-        columns.append([np.full_like(begins, index), log.tail, log.head, log.seconds, begins])
-    owner, *fields = np.hstack(columns)
-    legs, (first, second) = TimedLegs(*fields), np.nonzero(owner[:, None] != owner[None, :])
+    legs, owner = physics.timed_legs(flights)
+    first, second = np.nonzero(owner[:, None] != owner[None, :])
     found = physics.separation.clashes(legs, first, legs, second)
     clashes: Clashes = defaultdict(list)
     rows = np.column_stack([owner[found.first], owner[found.second], found.low, found.high])

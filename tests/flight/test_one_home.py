@@ -31,7 +31,7 @@ class Hovering(PowerModel):
     def hover_speed(self, cargo):
         return np.zeros(())
 
-    def stop(self, cargo):
+    def stop(self, cargo, seconds):
         return 60 * self.lift(0, cargo)
 
     def ceiling(self, airspeed, anchor, product, cargo):

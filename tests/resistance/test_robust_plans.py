@@ -18,7 +18,7 @@ from uavdsl.analysis.resistance.analysis import analyse
 from uavdsl.analysis.resistance.trial import fly_in
 from uavdsl.flight.wind import as_wind
 from uavdsl.mission import Goal, Weather, Wind
-from uavdsl.output.plan_view import duration
+from uavdsl.plans.clock import duration
 
 PLACES = [(3000, 4000), (-2000, 6000), (-4000, 1000), (5000, -3000), (6500, 500)]
 

@@ -15,6 +15,7 @@ from uavdsl.errors import blaming
 
 if TYPE_CHECKING:
     from uavdsl.language import Analysis
+    from uavdsl.mission import Fleet
 
 _DIAGNOSTIC_KEYS = ("severity", "file", "line", "column", "length", "message", "hint")
 
@@ -38,7 +39,7 @@ def new(
 
 
 def check(mission_path: options.MissionPath, as_json: options.Json = False) -> None:
-    """Report every error and warning in a mission, with no solver."""
+    """Report every error and warning in a mission, and what its measured fleets can do."""
     from uavdsl.language import analyse_file
 
     analysis = analyse_file(mission_path)
@@ -47,12 +48,28 @@ def check(mission_path: options.MissionPath, as_json: options.Json = False) -> N
     if as_json:
         terminal.show_json(_document(analysis))
     else:
+        for fleet in _measured(analysis):
+            from uavdsl.editor.reach import describe_fleet
+
+            terminal.show_text("\n".join([*filter(None, describe_fleet(fleet, None)), ""]))
         terminal.show_text(f"{mission_path}: {_summary(analysis)}")
     if analysis.mission is None:
         raise typer.Exit(ExitStatus.BAD_INPUT)
 
 
+def _measured(analysis: "Analysis") -> list["Fleet"]:
+    return [f for f in analysis.mission.fleets if f.measured] if analysis.mission else []
+
+
+def _performance(fleet: "Fleet") -> dict[str, Any]:
+    from uavdsl.editor.reach import Performance
+
+    empty, full = (Performance.of(fleet, cargo)._asdict() for cargo in (0.0, fleet.payload))
+    return {"name": fleet.name, "empty": empty, "full": full}
+
+
 def _document(analysis: "Analysis") -> dict[str, Any]:
+    fleets = list(map(_performance, _measured(analysis)))
     return {
         "valid": analysis.mission is not None,
         "mission": analysis.mission and analysis.mission.name,
@@ -60,6 +77,7 @@ def _document(analysis: "Analysis") -> dict[str, Any]:
             {key: getattr(diagnostic, key) for key in _DIAGNOSTIC_KEYS}
             for diagnostic in analysis.diagnostics
         ],
+        **({"measured_fleets": fleets} if fleets else {}),
     }
 
 

@@ -14,6 +14,7 @@ from uavdsl.cli.progress import ProgressDisplay
 from uavdsl.cli.terminal import ExitStatus
 from uavdsl.errors import InputError
 from uavdsl.files import check_writable
+from uavdsl.output.cautions import near_miss
 from uavdsl.planner.planning import open_toolchain, plan_on, start_solver
 from uavdsl.planner.progress import Interrupted, SearchError
 from uavdsl.planner.settings import Settings
@@ -143,6 +144,8 @@ class Job:
             from uavdsl.output.plan_view import plan_view
 
             terminal.show(plan_view(plan, self.mission))
+        if not self._quiet and (warning := near_miss(plan, self.mission)):
+            terminal.say(f"warning: {warning}")
 
 
 def leave(*, found: bool, failure: Exception | None) -> NoReturn:

@@ -22,13 +22,21 @@ def verify(
 ) -> None:
     """Check any plan against the rules, and name each breach."""
     from uavdsl import verifier
-    from uavdsl.plans.figures import counted
+    from uavdsl.output.cautions import approach_text, near_miss
+    from uavdsl.plans.figures import counted, number
 
     mission = read_mission(mission_path).mission
     plan = _read_plan(plan_path, mission)
     breaches = verifier.verify(mission, plan)
+    document: dict[str, object] = {"valid": not breaches, "breaches": list(map(asdict, breaches))}
+    if not breaches:
+        plan = verifier.Verifier(mission).with_closest_approach(plan)
+        document |= {k: x for k, x in plan.to_dict().items() if k.startswith("closest_approach")}
+        if warning := near_miss(plan, mission):
+            terminal.say(f"warning: {warning}")
+            document["warnings"] = [warning]
     if as_json:
-        terminal.show_json({"valid": not breaches, "breaches": list(map(asdict, breaches))})
+        terminal.show_json(document)
     elif breaches:
         total = f"{len(breaches):,} {'breach' if len(breaches) == 1 else 'breaches'}"
         terminal.show_text("\n".join([*map(str, breaches), f"{plan_path}: not valid, {total}"]))
@@ -38,6 +46,9 @@ def verify(
             f"{plan_path}: valid, {counted(len(plan.sorties), 'sortie')} "
             f"to {len(served):,} of {counted(len(mission.customers), 'customer')}"
         )
+        if (metres := plan.closest_approach_m) is not None:
+            who = approach_text(plan, mission)
+            terminal.show_text(f"closest approach: {number(metres, 1)} m, {who}")
     if breaches:
         raise typer.Exit(ExitStatus.NO_VALID_PLAN)
 

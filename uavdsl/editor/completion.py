@@ -106,10 +106,10 @@ def _words(context: Context, expected: set[str], word: Span) -> Iterator[Suggest
 
 def _given(context: Context, word: Span) -> set[str]:
     """The fields that are there already, and that cannot be repeated."""
-    if not context.in_braces:
+    if context.tokens:
         return {token.word for token in context.tokens if token.type != "NAME"}
-    entries = context.statement.entries
-    return {e.head.word for e in entries if e.start != word.start} - {"flying"}
+    given = {e.head.word for e in context.statement.entries if e.start != word.start}
+    return given - {text for text, field in context.fields.items() if field.repeats}
 
 
 def _dimension(context: Context) -> Dimension:

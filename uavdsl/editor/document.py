@@ -97,13 +97,19 @@ class Context:
 
     @property
     def fields(self) -> dict[str, Field]:
-        return dict(self.form.entries if self.in_braces else self.form.clauses)
+        """The entries or clauses that may stand here."""
+        if not self.in_braces:
+            return dict(self.form.clauses)
+        entry = self.form.entries.get(self.tokens[0].word) if self.tokens else None
+        return {**self.form.entries, **(entry.clauses if entry else {})}
 
     @property
     def field(self) -> Field | None:
         """The entry or the clause that the place is in."""
         fields = self.fields
-        heads = self.tokens[:1] if self.in_braces else reversed(self.tokens)
+        heads = self.tokens[::-1]
+        if self.in_braces:
+            heads = [t for t in heads if t.word not in self.form.entries] + self.tokens[:1]
         return next((fields[t.word] for t in heads if t.type != "NAME" and t.word in fields), None)
 
     @property

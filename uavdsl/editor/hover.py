@@ -11,7 +11,7 @@ from uavdsl.language.draft import Draft
 from uavdsl.language.passes import PASSES
 from uavdsl.language.source import Source, StopReading
 from uavdsl.language.syntax import Statement, Syntax, Token
-from uavdsl.language.units import find_unit
+from uavdsl.language.units import POWER, find_unit
 from uavdsl.language.values import spelt_name
 from uavdsl.language.vocabulary import STATEMENTS
 from uavdsl.mission import Fleet, Mission, Strategy
@@ -59,7 +59,9 @@ def _note(document: Document, statement: Statement, token: Token) -> Note | None
 
 def _meaning(context: Context, token: Token) -> Note | None:
     if token.type == "UNIT":
-        unit = find_unit(token.text)
+        # In a position, `W` is west.
+        in_position = any(t.type == "LPAR" for t in context.tokens) and POWER.find(token.text)
+        unit = None if in_position else find_unit(token.text)
         return unit and Note(f"`{unit.symbol}`: {unit.description}")
     if field := context.fields.get(token.word):
         return Note(field.description, field.example)

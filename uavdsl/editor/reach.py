@@ -28,6 +28,24 @@ class Trip(NamedTuple):
     obstacle: str = ""
 
 
+class Performance(NamedTuple):
+    """What a UAV does in still air down to its reserve, with no climb and no descent."""
+
+    cargo_kg: float
+    hover_w: float
+    hover_s: float
+    cruise_w: float
+    cruise_s: float
+    range_m: float
+
+    @staticmethod
+    def of(fleet: Fleet, cargo: float, density: float = STANDARD_AIR_DENSITY) -> "Performance":
+        power, energy = power_model(fleet, density), fleet.usable_energy
+        hover, cruise = (float(power.cruise(speed, cargo)) for speed in (0, fleet.speed))
+        figures = hover, energy / hover, cruise, energy / cruise, energy / cruise * fleet.speed
+        return Performance(cargo, *(round(figure, 3) for figure in figures))
+
+
 def describe_fleet(fleet: Fleet, mission: Mission | None) -> list[str]:
     """In the thinnest and in the thickest air of the mission."""
     densities = [window.weather.air_density for window in mission.windows] if mission else []
@@ -37,12 +55,13 @@ def describe_fleet(fleet: Fleet, mission: Mission | None) -> list[str]:
         f"each with {number(fleet.usable_energy / 1000, 0)} kJ to use"
     ]
     for density in sorted({min(densities), max(densities)}):
-        rows = [("", "cruise power", "range", "endurance")]
+        rows = [["", "cruise power", "range", "endurance"]]
+        rows[0] += ["hover power", "hover time"] if fleet.measured else []
         for label, cargo in (("empty", 0.0), (f"full, {kilograms(fleet.payload)}", fleet.payload)):
-            watts = float(power_model(fleet, density).cruise(fleet.speed, cargo))
-            seconds = fleet.usable_energy / watts
-            metres = seconds * fleet.speed
-            rows.append((label, f"{number(watts, 0)} W", _length(metres), _time(int(seconds))))
+            can = Performance.of(fleet, cargo, density)
+            cruise = f"{number(can.cruise_w, 0)} W", _length(can.range_m), _time(int(can.cruise_s))
+            hover = f"{number(can.hover_w, 0)} W", _time(int(can.hover_s))
+            rows.append([label, *cruise, *(hover if fleet.measured else ())])
         lines += ["", f"One way, in still air of {number(density)} kg/m3:", *_table(rows)]
     return lines
 

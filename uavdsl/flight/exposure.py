@@ -33,13 +33,26 @@ class Exposures:
         step[place], self._cargo[place] = steps[moves], cargo.ravel()[pieces.leg[moves]]
 
         self.metres: Floats = np.abs(step)
+        """At constant ground speed, with the metres that the time of accelerating stands for."""
         self._moves = sizes > 0
         step = np.where(self.metres > 0, step, np.where(self._moves, step[0], 1))
         heading = step / np.abs(step)
         self._east, self._north = heading.real.copy(), heading.imag.copy()
-        stops = (self._power.stop(cargo[:, :-1]) * routes.called).sum(axis=1)
+        fixed = (legs.stop_energy(cargo[:, :-1]) * routes.called).sum(axis=1)
+        if self.fleet.measured:
+            fixed += (legs.vertical(tail, head) * self._power.cruise(0, cargo)).sum(axis=1)
+            length, lost = physics.network.length(tail, head), legs.phases.acceleration
+            if self._holds_airspeed:
+                fixed += lost * (self._power.cruise(self.fleet.speed, cargo) * (length > 0)).sum(
+                    axis=1
+                )
+            else:
+                self.metres[place] *= (
+                    1 + lost * self.fleet.speed / length.ravel()[pieces.leg[moves]]
+                )
         connected = (physics.network.connected(tail, head) | ~routes.flown).all(axis=1)
-        self._stop_energy = np.where(connected, stops, np.inf)
+        self._fixed_energy = np.where(connected, fixed, np.inf)
+        """What no wind changes."""
 
     def __len__(self) -> int:
         return len(self._moves)
@@ -111,4 +124,4 @@ class Exposures:
         return self._total(rows, joules)
 
     def _total(self, rows: Ints, joules: Floats) -> Floats:
-        return np.asarray(np.where(self._moves[rows], joules, 0) + self._stop_energy[rows])
+        return np.asarray(np.where(self._moves[rows], joules, 0) + self._fixed_energy[rows])

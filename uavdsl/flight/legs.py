@@ -8,9 +8,10 @@ import numpy as np
 
 from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.flight.network import Network
+from uavdsl.flight.phases import Phases
 from uavdsl.flight.power import Number, PowerModel, PowerModels, power_model
 from uavdsl.flight.wind import NEVER, fly_straight, whole_seconds
-from uavdsl.mission import Fleet, Strategy, Weather
+from uavdsl.mission import Fleet, Mission, Strategy, Weather
 from uavdsl.tolerances import SPEED_NOISE
 
 
@@ -39,13 +40,14 @@ class Legs:
     """
 
     def __init__(
-        self, network: Network, strategy: Strategy, fleet: Fleet, weather: Weather, base: int
+        self, network: Network, mission: Mission, fleet: Fleet, weather: Weather, base: int
     ) -> None:
         self.network, self.fleet, self.weather, self.base = network, fleet, weather, base
         self.power = power_model(fleet, weather.air_density)
+        self.phases, self.stop_time = Phases.of(fleet), mission.stop_time
         strongest = weather.wind.speed + weather.uncertainty
         self.grounded = fleet.max_wind is not None and strongest > fleet.max_wind + SPEED_NOISE
-        self._strategy = strategy
+        self._strategy = mission.strategy
 
     def fly(self, tail: Ints, head: Ints, cargo: Number) -> tuple[Ints, Floats]:
         """Whole seconds, and joules on the exact time. They never fall as the cargo grows."""
@@ -55,6 +57,15 @@ class Legs:
             picked = (array[slow] for array in np.broadcast_arrays(tail, head, cargo))
             energy[slow] = self._energy_by_piece(*picked)
         return seconds, energy
+
+    def stop_energy(self, cargo: Number) -> Floats:
+        """The joules of a stop, given the cargo on arrival."""
+        return self.power.stop(cargo, self.stop_time)
+
+    def vertical(self, tail: Ints, head: Ints) -> Floats:
+        """The seconds of the climb and the descent together."""
+        place = self.network.place
+        return np.asarray(np.add(*self.phases.vertical(place[tail], place[head], place[self.base])))
 
     def _profile(self, tail: Ints, head: Ints) -> tuple[Ints, _Profile]:
         tail, head = np.broadcast_arrays(tail, head)
@@ -69,6 +80,9 @@ class Legs:
             if self._strategy is Strategy.CONSTANT_GROUND_SPEED:
                 slowest = np.minimum(airspeed, slowest_before[bend]).reshape(shape)
                 np.divide(time, pace, out=airspeed, where=(pace > 0) & (time < NEVER))
+        if self.fleet.measured:
+            stretch = 1 + self.phases.acceleration / np.where(time > 0, time, np.inf)
+            drag, time = drag * stretch, time * stretch + self.vertical(tail, head)
         flyable = (time < NEVER) & self.network.connected(tail, head) & (not self.grounded)
         seconds = whole_seconds(np.where(flyable, time, np.inf))
         drag, time = np.where(flyable, drag, np.inf), np.where(flyable, time, 0)
@@ -148,7 +162,8 @@ class LegTables:
 
     def stop_energy(self, slot: Ints, cargo: Number) -> Floats:
         """The joules of a stop, given the cargo on arrival; it broadcasts with the arguments."""
-        return self._power.evaluate(self._table_of[slot], lambda power: power.stop(cargo))
+        seconds = self._legs[0].stop_time if self._legs else 0
+        return self._power.evaluate(self._table_of[slot], lambda power: power.stop(cargo, seconds))
 
     @cached_property
     def least_seconds(self) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from uavdsl.arrays import Floats, Ints
 from uavdsl.flight.legs import Legs
+from uavdsl.flight.motion import TimedLegs
 from uavdsl.flight.network import Network
 from uavdsl.flight.routes import Routes, arrival_times, load_profile
 from uavdsl.flight.separation import Separation
@@ -75,7 +76,7 @@ class Physics:
         path = np.array([legs.base, *flight.stops, legs.base])
         tail, head, cargo = path[:-1], path[1:], load_profile(np.array(flight.amounts))
         seconds, joules = legs.fly(tail, head, cargo)
-        stops = np.broadcast_to(legs.power.stop(cargo[:-1]), len(flight.stops))
+        stops = np.broadcast_to(legs.stop_energy(cargo[:-1]), len(flight.stops))
         return FlightLog(
             tail=tail,
             head=head,
@@ -88,6 +89,17 @@ class Physics:
             energy=float(joules.sum() + stops.sum()),
         )
 
+    def timed_legs(self, flights: Sequence[Flight]) -> tuple[TimedLegs, Ints]:
+        """The legs of flights in a row, timed from their take-offs; and the flight of each."""
+        rows = []
+        for number, flight in enumerate(flights):
+            log = self.log(flight)
+            begins = log.arrivals - log.seconds - flight.takeoff
+            owner = number, flight.fleet, flight.window
+            rows.append(np.broadcast_arrays(*owner, log.tail, log.head, log.seconds, begins))
+        numbers, *fields = np.hstack(rows)
+        return TimedLegs(*fields), numbers
+
     def _make_legs(self, fleet: int, weather: Weather) -> Legs:
         mission, base = self.mission, int(self.network.base_of[fleet])
-        return Legs(self.network, mission.strategy, mission.fleets[fleet], weather, base)
+        return Legs(self.network, mission, mission.fleets[fleet], weather, base)

@@ -82,7 +82,7 @@ class Draft:
         found: dict[str, Phrase] = {}
         for part in parts:
             first = found.setdefault(part.head.word, part)
-            if first is not part:
+            if first is not part and not fields[part.head.word].repeats:
                 self.report_repeat(part.head, first, f"`{part.head.word}`")
         seen = found.keys() | statement.broken_entries
         missing = [word for word, field in fields.items() if field.required and word not in seen]

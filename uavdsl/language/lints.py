@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from datetime import timedelta
+from itertools import pairwise
 
 from uavdsl.language.draft import Draft
 from uavdsl.language.source import quoted
@@ -15,6 +16,9 @@ _USUAL_AIR_DENSITY = (0.5, 1.6)
 _NEXT_DAY = "a clock time that is earlier than `start` means the next day, unless it has a date"
 _HOURS_BEFORE_START_AGAIN = range(18 * 3600, 24 * 3600)
 _JOULES_PER_KG_TO_CLIMB_100_M = 981
+_USUAL_HOVER_WATTS_PER_KG = (30, 600)
+_MOST_EXTRAPOLATED = 1.1
+"""Of the heaviest total mass that was measured."""
 
 
 def _lint_customers(draft: Draft, mission: Mission) -> None:
@@ -67,6 +71,41 @@ def _lint_fleets(draft: Draft, mission: Mission) -> None:
         if 0 < fleet.reserve < 0.01:
             message = f"the reserve of {name} is only {fleet.reserve * 100:g} %"
             draft.source.warn(place, message, "a tenth is written `10 %`")
+
+
+def _lint_measured(draft: Draft, mission: Mission) -> None:
+    warn, (least, most) = draft.source.warn, _USUAL_HOVER_WATTS_PER_KG
+    for fleet in mission.fleets:
+        if (uav := fleet.measured) is None:
+            continue
+        place, name = draft.names["fleet"][fleet.name], quoted(fleet.name)
+        lightest, heaviest = uav.hover[0], uav.hover[-1]
+        hint = f"add a `hover` entry `with {fleet.payload:g} kg`"
+        if lightest is heaviest:
+            message = f"{name} has one `hover` entry, so its power at other loads is a guess"
+            hint = hint if lightest.mass == fleet.empty_mass else "add one with no cargo"
+            warn(place, f"{message}, which can be far too low", hint)
+        elif fleet.empty_mass + fleet.payload > heaviest.mass * _MOST_EXTRAPOLATED:
+            cargo = f"{heaviest.mass - fleet.empty_mass:g} kg"
+            warn(place, f"the power of {name} with more than {cargo} is a guess", hint)
+        if not least <= lightest.watts / lightest.mass <= most:
+            message = f"{name} hovers on {lightest.watts / lightest.mass:,.3g} W for each kg"
+            hint = "check the units of `hover`, `battery` and `empty_mass`"
+            warn(place, f"{message}, which is unusual", hint)
+        if not uav.cruise:
+            message = f"{name} has no `range` or `cruise`, so its speed is taken to cost no power"
+            warn(place, message, "add one, at the highest airspeed that you have a figure for")
+
+
+def _lint_touching_windows(draft: Draft, mission: Mission) -> None:
+    """The first pair speaks for all."""
+    for earlier, later in pairwise(mission.windows if mission.separation else ()):
+        if earlier.end == later.start:
+            names = f"{quoted(earlier.name)} and {quoted(later.name)}"
+            message = f"{names} touch, and `separation` holds only within each flying window"
+            hint = "a UAV may take off as another lands; leave a gap, or heed the closest approach"
+            draft.source.warn(draft.names["flying window"][later.name], message, hint)
+            return
 
 
 def _lint_windows(draft: Draft, mission: Mission) -> None:
@@ -168,7 +207,9 @@ def _holds(zone: CircleZone | PolygonZone, nodes: list[Node]) -> list[bool]:
 LINTS: tuple[Callable[[Draft, Mission], None], ...] = (
     _lint_customers,
     _lint_fleets,
+    _lint_measured,
     _lint_windows,
+    _lint_touching_windows,
     _lint_first_window,
     _lint_corridors,
     _lint_zones,

@@ -113,6 +113,17 @@ ENERGY = Dimension(
     ),
     {"mJ": "MJ"},
 )
+POWER = Dimension(
+    "power", (_unit("W", "1", "watts", "watt watts"), _unit("kW", "1e3", "kilowatts", "kilowatts"))
+)
+TIME_OR_POWER = Dimension("time or power", (*TIME.units, *POWER.units), TIME.mix_ups)
+ACCELERATION = Dimension(
+    "acceleration",
+    (
+        _unit("m/s2", "1", "metres per second squared"),
+        _unit("ft/s2", "0.3048", "feet per second squared"),
+    ),
+)
 ANGLE = Dimension("angle", (_unit("deg", "1", "degrees", "° degree degrees"),))
 DENSITY = Dimension("density", (_unit("kg/m3", "1", "kilograms per cubic metre"),))
 PERCENTAGE = Dimension("percentage", (_unit("%", "1", "per cent", "percent pct"),))
@@ -142,6 +153,8 @@ DIMENSIONS = (
     TIME,
     SPEED,
     ENERGY,
+    POWER,
+    ACCELERATION,
     ANGLE,
     DENSITY,
     PERCENTAGE,

@@ -38,6 +38,8 @@ PRESSURE = Measure(units.PRESSURE, 120_000, smallest=Fraction(20_000))
 AIR_DENSITY = Measure(units.DENSITY, 100, smallest=Fraction(1, 1_000))
 HEIGHT = Measure(units.LENGTH, 10_000, smallest=Fraction(1, 10))
 RADIUS = Measure(units.LENGTH, 1_000_000, smallest=Fraction(1, 1_000))
+POWER = Measure(units.POWER, 10**9, smallest=Fraction(1, 1_000))
+SEPARATION = Measure(units.LENGTH, RADIUS.largest, smallest=Fraction(1, 10))
 MARGIN = Measure(units.LENGTH, 100_000, "not negative")
 
 
@@ -50,6 +52,8 @@ class Field:
     measure: Measure | None = None
     """Set where the value is a single quantity."""
     required: bool = False
+    repeats: bool = False
+    clauses: Mapping[str, "Field"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,66 @@ CLUSTER_CLAUSES = _fields(
     Field("The most sorties to it in each window.", "uavs 2", COUNT),
 )
 
+FORMULA_FIELDS = _fields(
+    Field("For the paper's formula: drag.", "drag_coefficient 0.54", Measure(units.PLAIN, 100)),
+    Field(
+        "For the paper's formula: the area that faces the air in flight.",
+        "frontal_area 1.2 m2",
+        Measure(units.AREA, 10_000),
+    ),
+    Field(
+        "For the paper's formula: the span of the rotors or the wings.",
+        "width 8.7 m",
+        Measure(units.LENGTH, 1_000, smallest=Fraction(1, 1_000)),
+    ),
+)
+
+READING_CLAUSES = _fields(
+    Field("The cargo on board; none by default.", "with 30 kg", MASS_OR_ZERO),
+    Field("The airspeed; the fleet's `speed` by default.", "at 15 m/s", SPEED),
+)
+
+MEASURED_FIELDS = _fields(
+    Field(
+        "How long it hovers on a full battery, or its power. It makes the fleet a measured one.",
+        "hover 18 min with 30 kg",
+        Measure(units.TIME_OR_POWER, POWER.largest),
+        repeats=True,
+        clauses=READING_CLAUSES,
+    ),
+    Field(
+        "How far it flies on a full battery, one way in calm air.",
+        "range 16 km with 30 kg at 15 m/s",
+        Measure(units.LENGTH, COORDINATE.largest, smallest=Fraction(1)),
+        repeats=True,
+        clauses=READING_CLAUSES,
+    ),
+    Field(
+        "Its power in level flight.",
+        "cruise 13.4 kW with 30 kg at 15 m/s",
+        POWER,
+        repeats=True,
+        clauses=READING_CLAUSES,
+    ),
+    Field("How fast it climbs; 2 m/s by default.", "climb_rate 3 m/s", SPEED),
+    Field("How fast it descends; 1.5 m/s by default.", "descent_rate 2 m/s", SPEED),
+    Field(
+        "How fast it speeds up and slows down; 1.5 m/s2 by default.",
+        "acceleration 2 m/s2",
+        Measure(units.ACCELERATION, 1_000, smallest=Fraction(1, 100)),
+    ),
+    Field(
+        "Motors running at the ground, before a climb and after a descent; 15 s by default.",
+        "pad_time 10 s",
+        TIME,
+    ),
+    Field(
+        "Where it hovers at a customer; the `altitude` by default. At 0 m it lands.",
+        "drop_height 5 m",
+        Measure(units.LENGTH, HEIGHT.largest, "not negative"),
+    ),
+)
+
 FLEET_FIELDS = _fields(
     Field("The number of identical UAVs.", "count 3", COUNT, required=True),
     Field("The most cargo that one UAV lifts.", "payload 90 kg", MASS, required=True),
@@ -99,28 +163,10 @@ FLEET_FIELDS = _fields(
         required=True,
     ),
     Field("The mass with the battery and no cargo.", "empty_mass 42 kg", MASS, required=True),
-    Field(
-        "The aerodynamic drag coefficient.",
-        "drag_coefficient 0.54",
-        Measure(units.PLAIN, 100),
-        required=True,
-    ),
-    Field(
-        "The area that faces the air in flight.",
-        "frontal_area 1.2 m2",
-        Measure(units.AREA, 10_000),
-        required=True,
-    ),
-    Field(
-        "The span of the rotors or the wings.",
-        "width 8.7 m",
-        Measure(units.LENGTH, 1_000, smallest=Fraction(1, 1_000)),
-        required=True,
-    ),
     Field("The speed that the strategy holds.", "speed 20 m/s", SPEED, required=True),
     Field("The share of the battery left on landing; 0 % by default.", "reserve 10 %", PERCENTAGE),
     Field(
-        "The energy of the descent and climb at each customer; 0 J by default.",
+        "Further energy at each customer, as for a winch; 0 J by default.",
         "stop_energy 150 kJ",
         Measure(units.ENERGY, 10**15, "not negative"),
     ),
@@ -130,7 +176,9 @@ FLEET_FIELDS = _fields(
         SPEED_OR_ZERO,
     ),
     Field("The fastest that it can fly through the air.", "max_airspeed 28 m/s", SPEED),
-    Field("The cruising height above the base, for exports.", "altitude 80 m", HEIGHT),
+    Field("The cruising height above the base.", "altitude 80 m", HEIGHT),
+    *MEASURED_FIELDS.values(),
+    *FORMULA_FIELDS.values(),
 )
 
 WEATHER_FIELDS = _fields(
@@ -139,7 +187,11 @@ WEATHER_FIELDS = _fields(
     Field("The air's temperature, which gives its density.", "temperature 4 C", TEMPERATURE),
     Field("The air's pressure on site, which gives its density.", "pressure 995 hPa", PRESSURE),
     Field("How far the real wind may be from the forecast.", "uncertainty 3 m/s", SPEED_OR_ZERO),
-    Field("A flying window, or `flying every 30 min`.", "flying early from 0 s to 40 min"),
+    Field(
+        "A flying window, or `flying every 30 min`.",
+        "flying early from 0 s to 40 min",
+        repeats=True,
+    ),
 )
 
 FORECAST_FIELDS = _fields(
@@ -220,7 +272,7 @@ STATEMENTS = {
         "fleet heavy { count 3; payload 90 kg; ... }",
         required=True,
         most=limits.MAX_FLEETS,
-        entry_rule="field",
+        entry_rule="fleet_entry",
         entries=FLEET_FIELDS,
     ),
     "weather": Form(
@@ -289,6 +341,11 @@ STATEMENTS = {
             "exclusive": "Legs that cross are never flown at once. The default.",
             "ignored": "Legs may cross, as the UAVs are separated by altitude.",
         },
+    ),
+    "separation": Form(
+        "The least level distance between UAVs in the air; 50 m by default with a measured fleet.",
+        "separation 100 m",
+        single=True,
     ),
     "require": Form(
         "A floor that every plan must reach.",

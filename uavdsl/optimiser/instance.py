@@ -54,12 +54,13 @@ class Instance:
         self.payload: Floats = np.array([fleet.payload for fleet in fleets]) + self.crumb
         self.battery: Floats = np.array([f.usable_energy * (1 + BATTERY_NOISE) for f in fleets])
 
-        self._shifts = [(fleet, p[0]) for p in self.periods for fleet in range(len(fleets))]
-        self.shift_period, self.shift_fleet = np.divmod(np.arange(len(self._shifts)), len(fleets))
+        self.shifts = [(fleet, p[0]) for p in self.periods for fleet in range(len(fleets))]
+        """The fleet of each, and the first of its windows."""
+        self.shift_period, self.shift_fleet = np.divmod(np.arange(len(self.shifts)), len(fleets))
         self.shift_base: Ints = network.base_of[self.shift_fleet]
         base_number = np.searchsorted(network.bases, self.shift_base)
         self.shift_site: Ints = self.shift_period * len(network.bases) + base_number
-        self.robustness = Robustness(physics, self._shifts)
+        self.robustness = Robustness(physics, self.shifts)
 
         home = {name: n for n, group in enumerate(mission.clusters, 1) for name in group.customers}
         self.cluster: Ints = np.array([0] * bases + [home.get(c.name, 0) for c in customers])
@@ -74,7 +75,7 @@ class Instance:
 
     def legs(self, shift: int) -> Legs:
         """The legs of the shift's fleet in its weather."""
-        return self.physics.legs(*self._shifts[shift])
+        return self.physics.legs(*self.shifts[shift])
 
 
 def _periods(mission: Mission) -> tuple[tuple[int, ...], ...]:

@@ -36,6 +36,8 @@ class Quotas:
         in_window = most_sorties(uavs, self.span)
         if spacing := instance.physics.separation.spacing:
             in_window = np.minimum(in_window, np.maximum(self.span // spacing + 1, 0))
+        if occupancy := instance.physics.separation.occupancy:
+            in_window = np.minimum(in_window, np.maximum(self.span / occupancy, 0)).astype(np.int64)
         self.site: Ints = (in_window * instance.repeats)[instance.site_period]
         period = instance.shift_period
         by_fleet = most_sorties(instance.count[instance.shift_fleet], self.span[period])

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from uavdsl.arrays import Ints
-from uavdsl.flight.separation import TimedLegs
+from uavdsl.flight.motion import TimedLegs
 from uavdsl.mission import Goal
 from uavdsl.optimiser.columns import Column, Columns
 from uavdsl.optimiser.instance import Instance
@@ -146,11 +146,12 @@ class Traffic:
         rows = []
         for number, column in enumerate(columns):
             base, begins = int(self._instance.shift_base[column.shift]), 0
+            shift = self._instance.shifts[column.shift]
             legs = pairwise((base, *column.stops, base))
             for (tail, head), seconds in zip(legs, column.leg_seconds, strict=True):
-                rows.append((tail, head, seconds, begins, number))
+                rows.append((*shift, tail, head, seconds, begins, number))
                 begins += seconds + self._instance.mission.stop_time
-        return _SortieLegs(*np.array(rows, dtype=np.int64).reshape(-1, 5).T)
+        return _SortieLegs(*np.array(rows, dtype=np.int64).reshape(-1, 7).T)
 
     def _gaps(self) -> _Gaps | None:
         legs = self._legs

@@ -6,8 +6,9 @@ from itertools import accumulate
 
 from uavdsl.analysis.flights import flights_of
 from uavdsl.flight.sortie import Flight, Physics
+from uavdsl.flight.wind_limits import wind_limits
 from uavdsl.mission import Fleet, Mission, Node, Point, Window
-from uavdsl.plans import Plan
+from uavdsl.plans import Plan, WindLimit
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class FlownSortie:
     """The UAV's place among all that fly, which gives it one colour in every chart."""
     legs: tuple[FlownLeg, ...]
     energy: float
+    fly_by: WindLimit
 
     @property
     def name(self) -> str:
@@ -62,6 +64,10 @@ class FlownWindow:
     """Among all the mission's windows, from 1."""
     sorties: tuple[FlownSortie, ...]
 
+    @property
+    def fly_by(self) -> WindLimit:
+        return min(sortie.fly_by for sortie in self.sorties)
+
 
 def fly(mission: Mission, plan: Plan) -> list[FlownWindow]:
     """The windows in which something flies, in order of time."""
@@ -72,12 +78,13 @@ def fly(mission: Mission, plan: Plan) -> list[FlownWindow]:
     uavs = [(flight.fleet, each.uav) for flight, each in zip(flights, plan.sorties, strict=True)]
     ranks = {uav: rank for rank, uav in enumerate(sorted(set(uavs)))}
     flown = defaultdict(list)
-    for uav, flight in sorted(zip(uavs, flights, strict=True), key=lambda pair: pair[0]):
-        flown[flight.window].append(_flown(physics, flight, uav[1], ranks[uav]))
+    sorties = zip(uavs, flights, wind_limits(physics, flights), strict=True)
+    for uav, flight, limits in sorted(sorties, key=lambda sortie: sortie[0]):
+        flown[flight.window].append(_flown(physics, flight, uav[1], ranks[uav], limits.fly_by))
     return [FlownWindow(mission.windows[at], at + 1, tuple(flown[at])) for at in sorted(flown)]
 
 
-def _flown(physics: Physics, flight: Flight, uav: int, rank: int) -> FlownSortie:
+def _flown(physics: Physics, flight: Flight, uav: int, rank: int, fly_by: WindLimit) -> FlownSortie:
     mission, log = physics.mission, physics.log(flight)
     fleet, nodes = mission.fleets[flight.fleet], mission.nodes
     arrivals, joules = log.arrivals.tolist(), log.joules.tolist()
@@ -97,4 +104,4 @@ def _flown(physics: Physics, flight: Flight, uav: int, rank: int) -> FlownSortie
         )
         for at, (tail, head) in enumerate(zip(log.tail.tolist(), log.head.tolist(), strict=True))
     )
-    return FlownSortie(fleet, uav, rank, legs, log.energy)
+    return FlownSortie(fleet, uav, rank, legs, log.energy, fly_by)

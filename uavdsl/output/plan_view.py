@@ -8,9 +8,10 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from uavdsl.mission import Goal, Mission, Window
+from uavdsl.output.cautions import approach_text, near_miss
 from uavdsl.output.text import LongTable, plain, plain_lines, table
-from uavdsl.plans import GoalResult, Plan, Sortie, Status, Unserved
-from uavdsl.plans.clock import moment
+from uavdsl.plans import GoalResult, Plan, Sortie, Status, Unserved, WindLimit
+from uavdsl.plans.clock import clock, duration
 from uavdsl.plans.figures import counted, gap_figure, goal_figure, kilograms, number, wind_figure
 
 _STATUS_STYLES = {
@@ -37,23 +38,6 @@ def plan_view(plan: Plan, mission: Mission | None) -> RenderableType:
     return Group(*parts, *_summary(plan, mission))
 
 
-def clock(seconds: float | None, mission: Mission | None) -> str:
-    """The time of day if the mission has a `start`, else the time since second 0."""
-    if seconds is None:
-        return ""
-    start = mission.start if mission else None
-    if start is None:
-        return duration(seconds)
-    then = moment(start, seconds)
-    days = (then.date() - start.date()).days
-    return f"{then:%H:%M:%S}" + (f" +{days}d" if days else "")
-
-
-def duration(seconds: float) -> str:
-    minutes, second = divmod(round(abs(seconds)), 60)
-    return f"{'-' if seconds < 0 else ''}{minutes // 60}:{minutes % 60:02}:{second:02}"
-
-
 def span_text(window: Window, mission: Mission | None) -> str:
     return f"{clock(window.start, mission)} to {clock(window.end, mission)}"
 
@@ -68,6 +52,13 @@ def window_heading(window: Window, mission: Mission | None) -> Text:
     air = ("wind " if window.weather.wind.speed else "") + wind_text(window)
     details = f"  {span_text(window, mission)}, {air}"
     return Text.assemble(plain(window.name, "bold"), (details, "dim"))
+
+
+def v_min_meaning(limit: WindLimit | None) -> str:
+    """It calls no wind safe unless `max_wind` is known to allow it."""
+    if limit and limit.limited_by != "max_wind":
+        return "any weaker wind is safe from every direction"
+    return "what battery and airspeed alone would allow"
 
 
 def hardest_first(unserved: Iterable[Unserved]) -> list[Unserved]:
@@ -154,9 +145,23 @@ def _totals(plan: Plan, mission: Mission | None) -> Iterator[tuple[str, Text]]:
             goals.setdefault(name, GoalResult(name=name, value=value))
     for goal in goals.values():
         yield goal.name.replace("_", " "), _goal(goal, plan)
+    limit = plan.wind_to_fly_by
     if plan.v_min is not None and "resistance" not in goals:
-        safe = "  vMIN: any weaker wind is safe from every direction"
-        yield "resistance", Text.assemble((f"{plan.v_min:.2f} m/s", "bold"), (safe, "dim"))
+        yield "resistance", remarked(f"{plan.v_min:.2f} m/s", f"vMIN: {v_min_meaning(limit)}")
+    if limit:
+        yield "wind to fly by", remarked(limit.figure, limit.reason)
+    if plan.closest_approach_m is not None:
+        who = approach_text(plan, mission)
+        if near_miss(plan, mission):
+            yield (
+                "closest approach",
+                plain(
+                    f"{number(plan.closest_approach_m, 1)} m  {who}: too close; see `separation`",
+                    "yellow",
+                ),
+            )
+        else:
+            yield "closest approach", remarked(f"{number(plan.closest_approach_m, 1)} m", who)
     flights = [counted(len(plan.sorties), "sortie")]
     if plan.sorties and plan.distance_m is not None:
         flights.append(f"{plan.distance_m / 1000:,.1f} km")
@@ -165,6 +170,10 @@ def _totals(plan: Plan, mission: Mission | None) -> Iterator[tuple[str, Text]]:
     if plan.sorties and plan.makespan_s is not None:
         flights.append(f"last landing at {clock(plan.makespan_s, mission)}")
     yield "flying", Text(", ".join(flights))
+
+
+def remarked(figure: str, remark: str) -> Text:
+    return Text.assemble((figure, "bold"), plain(f"  {remark}", "dim"))
 
 
 def _goal(goal: GoalResult, plan: Plan) -> Text:

@@ -17,13 +17,14 @@ from uavdsl.analysis.resistance.findings import (
 )
 from uavdsl.analysis.resistance.trial import Trial
 from uavdsl.mission import Mission
-from uavdsl.output.plan_view import clock, window_heading
+from uavdsl.output.plan_view import remarked, v_min_meaning, window_heading
 from uavdsl.output.text import plain, table
+from uavdsl.plans.clock import clock
 from uavdsl.plans.figures import COMPASS, counted, number, wind_figure
 from uavdsl.tolerances import STRONGEST_WIND
 
 _ZONES = {
-    WindZone.GREEN: ("bold green", "a wind of its speed is safe from every direction"),
+    WindZone.GREEN: ("bold green", "a wind of its speed is within the limit from every direction"),
     WindZone.ORANGE: ("bold yellow", "a wind of its speed is past the limit from some directions"),
     WindZone.RED: ("bold red", "a wind of its speed is past the limit from every direction"),
 }
@@ -39,7 +40,9 @@ def resistance_view(resistance: Resistance, mission: Mission) -> RenderableType:
     weakest = min(resistance.windows, key=lambda found: found.v_min)
     least = f": vMIN {_speed(weakest.v_min)} m/s"
     where = plain(f", in {weakest.window.name}")
-    return Group(*parts, Text.assemble(plain(mission.name, "bold"), (least, "bold"), where))
+    limit = min(found.fly_by for found in resistance.windows)
+    fly_by = plain(f"; the wind to fly by is {limit.figure}, {limit.reason}")
+    return Group(*parts, Text.assemble(plain(mission.name, "bold"), (least, "bold"), where, fly_by))
 
 
 def trial_view(trial: Trial, mission: Mission) -> RenderableType:
@@ -68,7 +71,8 @@ def trial_view(trial: Trial, mission: Mission) -> RenderableType:
 
 def _findings(found: WindowResistance, mission: Mission) -> Table:
     rows = Table.grid(Column(style="dim", no_wrap=True), Column(overflow="fold"), padding=(0, 2))
-    rows.add_row("  vMIN", _figure(found.v_min, "any weaker wind is safe from every direction"))
+    rows.add_row("  wind to fly by", remarked(found.fly_by.figure, found.fly_by.reason))
+    rows.add_row("  vMIN", _figure(found.v_min, v_min_meaning(found.fly_by)))
     rows.add_row("  vMAX", _figure(found.v_max, "any stronger wind is past the limit"))
     style, meaning = _ZONES[found.zone]
     rows.add_row("  forecast", Text.assemble((f"{found.zone} zone", style), f": {meaning}"))
@@ -99,8 +103,8 @@ def _margins(timing: TimingMargins | None) -> Iterator[tuple[str, str]]:
 
 
 def _sorties(found: WindowResistance) -> Table:
-    columns = ("UAV", "Stops", "vMIN", "vMAX", "WindZone", "Weakest from", "Limit")
-    rows = table(*columns, left=("UAV", "Stops", "WindZone", "Limit"))
+    columns = ("UAV", "Stops", "vMIN", "vMAX", "Zone", "Weakest from", "Limit")
+    rows = table(*columns, left=("UAV", "Stops", "Zone", "Limit"))
     for each in found.sorties:
         failure = each.failure
         rows.add_row(
@@ -129,7 +133,7 @@ def _failing_wind(failure: Failure) -> str:
 
 
 def _figure(speed: float, meaning: str) -> Text:
-    return Text.assemble((f"{_speed(speed)} m/s", "bold"), (f"  {meaning}", "dim"))
+    return remarked(f"{_speed(speed)} m/s", meaning)
 
 
 def _speed(speed: float, decimals: int = 2) -> str:

@@ -8,9 +8,9 @@ from rich.table import Table
 from rich.text import Text
 
 from uavdsl.analysis.front import Front
-from uavdsl.output.plan_view import duration
 from uavdsl.output.text import table
 from uavdsl.plans import Status
+from uavdsl.plans.clock import duration
 from uavdsl.plans.figures import counted, percent
 
 _NO_POINTS = {

@@ -5,13 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from uavdsl.flight.exposure import Exposures
 from uavdsl.flight.roster import Roster
-from uavdsl.flight.sortie import Flight, Physics, routes_of
-from uavdsl.flight.survival import v_min
+from uavdsl.flight.sortie import Flight, Physics
+from uavdsl.flight.wind_limits import SortieLimits, wind_limits
 from uavdsl.mission import Goal
 from uavdsl.optimiser.goals import Ranking, Values, frailty_of
-from uavdsl.plans import Plan, Sortie, Stop
+from uavdsl.plans import Plan, Sortie, Stop, WindLimit
 from uavdsl.plans.clock import timestamp
 from uavdsl.tolerances import STRONGEST_WIND
 from uavdsl.verifier.deliveries import mass_tolerance
@@ -42,7 +41,7 @@ class Decoder:
         self._ranking, self._nodes = Ranking(physics.mission), physics.mission.nodes
         self._tolerance = mass_tolerance(physics.mission)
         self._log = lru_cache(_REMEMBERED_FLIGHTS)(physics.log)
-        self._v_min: dict[Flight, float] = {}
+        self._limits: dict[Flight, SortieLimits] = {}
 
     def candidate(self, flights: Sequence[Flight], *, by_solver: bool) -> Candidate:
         """The flights with their UAVs and their value in every goal."""
@@ -70,18 +69,19 @@ class Decoder:
 
     def resistance(self, flights: Sequence[Flight]) -> float:
         """The least vMIN. Flying nothing resists any wind."""
+        return min((each.v_min for each in self._limits_of(flights)), default=STRONGEST_WIND)
+
+    def wind_to_fly_by(self, flights: Sequence[Flight]) -> WindLimit | None:
+        """The least of any flight."""
+        return min((each.fly_by for each in self._limits_of(flights)), default=None)
+
+    def _limits_of(self, flights: Sequence[Flight]) -> list[SortieLimits]:
         routes = {replace(flight, takeoff=0) for flight in flights}
-        if len(self._v_min) > _REMEMBERED_FLIGHTS:
-            self._v_min.clear()
-        # Of a window, only the air density matters.
-        batches: dict[tuple[int, float], list[Flight]] = {}
-        for route in routes - self._v_min.keys():
-            density = self._mission.windows[route.window].weather.air_density
-            batches.setdefault((route.fleet, density), []).append(route)
-        for batch in batches.values():
-            sorties = Exposures(self._physics, batch[0].fleet, batch[0].window, routes_of(batch))
-            self._v_min.update(zip(batch, v_min(sorties).safe.tolist(), strict=True))
-        return min((self._v_min[route] for route in routes), default=STRONGEST_WIND)
+        if len(self._limits) > _REMEMBERED_FLIGHTS:
+            self._limits.clear()
+        new = list(routes - self._limits.keys())
+        self._limits.update(zip(new, wind_limits(self._physics, new), strict=True))
+        return [self._limits[route] for route in routes]
 
     def stated(self, goal: Goal, cost: float) -> float:
         """In the unit and to the digits of the plan file. Frailty stays as it is."""

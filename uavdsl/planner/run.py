@@ -267,6 +267,7 @@ class Run:
         plan = replace(
             self._decoder.plan(chosen),
             v_min=self._decoder.resistance(chosen.flights) if chosen.flights else None,
+            wind_to_fly_by=self._decoder.wind_to_fly_by(chosen.flights),
             status=status,
             goals=self._goals(),
             unserved=explain_unserved(self.physics, standing, self._leader, grounded.missing),
@@ -274,6 +275,7 @@ class Run:
             _lists_unserved=True,
         )
         self._verify(plan, tolerated=None if plan.found else "satisfaction")
+        plan = self._verifier.with_closest_approach(plan)
         return replace(plan, solver=replace(solver, seconds=round(self._elapsed(), 3)))
 
     def _solver_run(self) -> SolverRun:

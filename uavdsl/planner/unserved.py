@@ -120,7 +120,7 @@ class RoundTrips:
             seconds, joules = legs.fly(*trips.legs(legs.base), cargo)
             self._outward[:, column] = seconds[:, 0]
             self._seconds[:, column] = seconds.sum(axis=1) + mission.stop_time
-            self._energy[:, column] = joules.sum(axis=1) + legs.power.stop(cargo[:, 0])
+            self._energy[:, column] = joules.sum(axis=1) + legs.stop_energy(cargo[:, 0])
             self._grounded[column] = legs.grounded
         self._payload = np.array([fleet.payload for fleet, _ in self._pairings])
         self._usable = np.array([fleet.usable_energy for fleet, _ in self._pairings])
@@ -243,7 +243,7 @@ class RoundTrips:
             kept = " above its reserve" if fleet.reserve else ""
             return (
                 f"needs {needed} kJ in its best window, {window.name}; the battery of {fleet.name} "
-                f"gives {usable} kJ{kept}; use a larger battery or another speed"
+                f"gives {usable} kJ{kept}; use {_more_range(fleet)} or another speed"
             )
         airworthy = eligible & ~self._grounded
         column, fleet, window = self._least(self._winds, airworthy if airworthy.any() else eligible)
@@ -264,7 +264,7 @@ class RoundTrips:
             return (
                 f"{fleet.name} needs {needed} of {usable} kJ in the forecast for {window.name}, "
                 f"but is not safe in every wind within {number(window.weather.uncertainty)} m/s "
-                "of it; use a larger battery, or a window with less wind or less uncertainty"
+                f"of it; use {_more_range(fleet)}, or a window with less wind or less uncertainty"
             )
         column, fleet, _ = self._least(-self._v_min[index], eligible & self._charged[index])
         best, required = apart(
@@ -272,7 +272,7 @@ class RoundTrips:
         )
         return (
             f"even flown alone by {fleet.name}, it resists only {best} m/s of wind, and {required} "
-            "m/s is required; lower `require resistance`, or use a larger battery"
+            f"m/s is required; lower `require resistance`, or use {_more_range(fleet)}"
         )
 
     def _no_time(self, index: int, customer: Customer) -> str:
@@ -294,6 +294,10 @@ class RoundTrips:
             f"a UAV can arrive only from {first[column]:,} s to {last[column]:,} s; "
             f"widen the hours or the window by {miss[column]:,} s"
         )
+
+
+def _more_range(fleet: Fleet) -> str:
+    return "a UAV of longer range" if fleet.measured else "a larger battery"
 
 
 def _limited(cluster: Cluster | None) -> str:

@@ -2,6 +2,7 @@
 
 from uavdsl.plans.plan import (
     INTERNAL_ERROR,
+    Encounter,
     GoalResult,
     Plan,
     SolverRun,
@@ -9,11 +10,13 @@ from uavdsl.plans.plan import (
     Status,
     Stop,
     Unserved,
+    WindLimit,
     load_plan,
 )
 
 __all__ = [
     "INTERNAL_ERROR",
+    "Encounter",
     "GoalResult",
     "Plan",
     "SolverRun",
@@ -21,5 +24,6 @@ __all__ = [
     "Status",
     "Stop",
     "Unserved",
+    "WindLimit",
     "load_plan",
 ]

@@ -2,6 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
+from uavdsl.mission import Mission
+
 
 def moment(start: datetime, seconds: float) -> datetime:
     elapsed = timedelta(seconds=seconds)
@@ -14,3 +16,20 @@ def moment(start: datetime, seconds: float) -> datetime:
 def timestamp(start: datetime | None, seconds: float) -> str | None:
     """In ISO 8601, with the offset from UTC if `start` has a time zone."""
     return None if start is None else moment(start, seconds).isoformat()
+
+
+def clock(seconds: float | None, mission: Mission | None) -> str:
+    """The time of day if the mission has a `start`, else the time since second 0."""
+    if seconds is None:
+        return ""
+    start = mission.start if mission else None
+    if start is None:
+        return duration(seconds)
+    then = moment(start, seconds)
+    days = (then.date() - start.date()).days
+    return f"{then:%H:%M:%S}" + (f" +{days}d" if days else "")
+
+
+def duration(seconds: float) -> str:
+    minutes, second = divmod(round(abs(seconds)), 60)
+    return f"{'-' if seconds < 0 else ''}{minutes // 60}:{minutes % 60:02}:{second:02}"

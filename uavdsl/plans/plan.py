@@ -4,6 +4,7 @@ A figure is None when a plan from elsewhere does not state it.
 """
 
 import json
+import math
 import os
 import re
 from collections.abc import Mapping
@@ -14,7 +15,8 @@ from typing import Any
 
 from uavdsl import views
 from uavdsl.errors import InputError
-from uavdsl.mission import Mission
+from uavdsl.mission import Fleet, Mission
+from uavdsl.plans.figures import number
 from uavdsl.plans.json_values import JsonValue, decode
 
 FORMAT = "uavdsl-plan/1"
@@ -82,6 +84,42 @@ class GoalResult:
         return abs(self.value - self.bound) / (max(abs(self.value), abs(self.bound)) or 1)
 
 
+@dataclass(frozen=True, kw_only=True, order=True)
+class WindLimit:
+    """The wind to fly by, in m/s: the lesser of vMIN and `max_wind`."""
+
+    speed: float
+    limited_by: str
+    """`max_wind`, `battery`, `max_airspeed` or `headway`."""
+    fleet: str
+
+    @staticmethod
+    def of(fleet: Fleet, v_min: float, cause: str) -> "WindLimit":
+        """For a sortie of the fleet, which that cause fails at its vMIN."""
+        if fleet.max_wind is not None and fleet.max_wind < v_min:
+            return WindLimit(speed=fleet.max_wind, limited_by="max_wind", fleet=fleet.name)
+        return WindLimit(speed=v_min, limited_by=cause, fleet=fleet.name)
+
+    @property
+    def figure(self) -> str:
+        """Rounded down."""
+        return f"{number(math.floor(self.speed * 100 + 1e-6) / 100, 2)} m/s"
+
+    @property
+    def reason(self) -> str:
+        return f"limited by the {self.limited_by} of {self.fleet}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Encounter:
+    """Who is at the closest approach, and when."""
+
+    uavs: tuple[str, ...]
+    """Two, each as its fleet and its number."""
+    at_s: float
+    at_time: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class SolverRun:
     name: str | None = None
@@ -105,6 +143,10 @@ class Plan:
     makespan_s: float | None = None
     v_min: float | None = None
     """In m/s: every sortie survives any weaker wind, from every direction."""
+    wind_to_fly_by: WindLimit | None = None
+    closest_approach_m: float | None = None
+    """Measured level. None if no two UAVs are in the air together."""
+    closest_approach: Encounter | None = None
     start: str | None = None
     """The clock time of second 0, in ISO 8601, if the mission has one. So is each `…_time`."""
     goals: tuple[GoalResult, ...] = ()
@@ -195,6 +237,9 @@ def _parse_plan(content: str | bytes, file: str) -> Plan:
         flight_time_s=top.optional("flight_time_s", JsonValue.seconds),
         makespan_s=top.optional("makespan_s", JsonValue.seconds),
         v_min=top.optional("v_min", JsonValue.number),
+        wind_to_fly_by=top.optional("wind_to_fly_by", _wind_limit),
+        closest_approach_m=top.optional("closest_approach_m", JsonValue.number),
+        closest_approach=top.optional("closest_approach", _encounter),
         start=top.optional("start", JsonValue.clock_time),
         goals=top.optional("goals", lambda value: value.each(_goal)) or (),
         solver=top.optional("solver", _solver),
@@ -258,6 +303,22 @@ def _goal(value: JsonValue) -> GoalResult:
         name=value["name"].text(),
         value=value.optional("value", JsonValue.number),
         bound=value.optional("bound", JsonValue.number),
+    )
+
+
+def _wind_limit(value: JsonValue) -> WindLimit:
+    return WindLimit(
+        speed=value["speed"].number(),
+        limited_by=value["limited_by"].text(),
+        fleet=value["fleet"].name(),
+    )
+
+
+def _encounter(value: JsonValue) -> Encounter:
+    return Encounter(
+        uavs=value["uavs"].each(JsonValue.name),
+        at_s=value["at_s"].seconds(),
+        at_time=value.optional("at_time", JsonValue.clock_time),
     )
 
 

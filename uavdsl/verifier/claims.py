@@ -7,10 +7,13 @@ from decimal import Decimal
 
 from uavdsl.mission import Goal, Mission
 from uavdsl.plans import Plan
-from uavdsl.plans.figures import apart, counted, kilograms
+from uavdsl.plans.figures import apart, counted, kilograms, number
+from uavdsl.verifier.approach import approaches, closest_approach
 from uavdsl.verifier.breach import Breach
 from uavdsl.verifier.deliveries import satisfaction
 from uavdsl.verifier.replay import Replay
+
+_APPROACH_METRES = 1e-3
 
 
 def figure_breaches(
@@ -42,6 +45,30 @@ def figure_breaches(
         yield from _compare(f"the value of the goal {result.name}", result.value, value)
         if result.bound is not None and (value > result.bound) == Goal(result.name).maximized:
             yield from _compare(f"the bound on {result.name}", result.bound, value)
+
+
+def approach_breaches(plan: Plan, sorties: Sequence[Replay]) -> Iterator[Breach]:
+    """A stated closest approach that is not the true one. Of equal ones, it may name any."""
+    stated, who = plan.closest_approach_m, plan.closest_approach
+    if (stated is None and who is None) or sum(s.flyable for s in sorties) < len(plan.sorties):
+        return
+    if (true := closest_approach(sorties)) is None:
+        yield Breach("figures", "a closest approach is given, but no two UAVs fly at one time")
+        return
+    wrong = list(_compare("closest_approach_m", stated, true.metres))
+    yield from wrong
+    if who and not wrong:
+        named = [flown for flown in sorties if flown.uav in who.uavs]
+        near = approaches(named, true.metres + _APPROACH_METRES, around=who.at_s)
+        if not any(
+            sorted(flown.uav for flown in each.sorties) == sorted(who.uavs) for each in near
+        ):
+            first, second = true.sorties
+            yield Breach(
+                "figures",
+                f"closest_approach is given as {' and '.join(who.uavs)} at {number(who.at_s)} s; "
+                f"the sorties give {first.uav} and {second.uav} at {number(true.second)} s",
+            )
 
 
 def unserved_breaches(plan: Plan, missing: dict[str, float]) -> Iterator[Breach]:

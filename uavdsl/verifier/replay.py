@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from uavdsl.mission import Airspace, Customer, Fleet, Mission, Node, Window
 from uavdsl.plans import Sortie
+from uavdsl.verifier import physics
 from uavdsl.verifier.geometry import Track, bounding_box, ground_track
-from uavdsl.verifier.physics import Stretch, leg_duration, leg_energy, stretches
+from uavdsl.verifier.physics import Stretch
 
 
 class Leg(NamedTuple):
@@ -22,6 +23,8 @@ class Leg(NamedTuple):
     track: Track
     box: tuple[int, int, int, int]
     parts: list[Stretch]
+    climb: float
+    descent: float
     trespass: str | None
     """How the track breaks the rules of the airspace."""
 
@@ -39,6 +42,8 @@ class Replay:
     customers: tuple[Customer, ...]
     legs: tuple[Leg, ...]
     energy: float
+    standing_energy: float
+    """The part of it that is spent at stops, and in climbs and descents."""
     distance: float
 
     @property
@@ -70,25 +75,35 @@ def replay(
 ) -> Replay:
     """Flies the sortie in its forecast, whether or not it is valid."""
     amounts = [max(stop.delivered_kg, 0) for stop in sortie.stops]
-    wind = window.weather.wind.vector
-    legs = []
+    wind, density, base = window.weather.wind.vector, window.weather.air_density, mission.base
+    legs, cruising, standing = [], 0.0, 0.0
     start = sortie.takeoff_s
-    for done, (tail, head) in enumerate(pairwise((mission.base, *customers, mission.base))):
-        track = ground_track(mission, tail.position, head.position)
-        parts = stretches(track, mission.strategy, fleet.speed, wind)
-        end = start + leg_duration(parts)
-        cargo = math.fsum(amounts[done:])
+    for done, (tail, head) in enumerate(pairwise((base, *customers, base))):
+        track, cargo = (
+            ground_track(mission, tail.position, head.position),
+            math.fsum(amounts[done:]),
+        )
+        parts = physics.stretches(track, mission.strategy, fleet.speed, wind)
+        times = physics.cruise_seconds(parts, fleet)
+        vertical = physics.vertical_seconds(fleet, base.position, tail.position, head.position)
+        end = start + physics.whole_seconds(sum(times) + sum(vertical))
+        for part, seconds in zip(parts, times, strict=True):
+            cruising += physics.power(fleet, density, part.airspeed, cargo) * seconds
+        if any(vertical):
+            standing += physics.power(fleet, density, 0, cargo) * sum(vertical)
+        if head is not base:
+            standing += physics.stop_energy(fleet, density, cargo, mission.stop_time)
         box, trespass = bounding_box(track), _trespass(mission.airspace, track)
-        legs.append(Leg(tail, head, start, end, cargo, track, box, parts, trespass))
+        legs.append(Leg(tail, head, start, end, cargo, track, box, parts, *vertical, trespass))
         start = end + mission.stop_time
-    in_flight = sum(leg_energy(leg.parts, fleet, window.weather, leg.cargo) for leg in legs)
     return Replay(
         sortie,
         window,
         fleet,
         customers,
         tuple(legs),
-        energy=in_flight + fleet.stop_energy * len(customers),
+        energy=cruising + standing,
+        standing_energy=standing,
         distance=sum(part.metres for leg in legs for part in leg.parts),
     )
 

@@ -18,7 +18,7 @@ from uavdsl.mission import Fleet, Goal, Mission, Strategy
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import apart, number
 from uavdsl.verifier.breach import Breach
-from uavdsl.verifier.physics import GRAVITY, power
+from uavdsl.verifier.physics import GRAVITY, accelerating_seconds, power
 from uavdsl.verifier.replay import Replay
 
 _NOISE = 1e-9
@@ -51,6 +51,9 @@ class _Piece(NamedTuple):
     cargo: float
     cruise_watts: float
     """At an airspeed equal to the fleet's speed."""
+    lost_seconds: float
+    """Its share of the leg's accelerating. By length will do: the power is the same on all pieces
+    at constant airspeed, and at constant ground speed their times go by length."""
 
 
 class Exposure(NamedTuple):
@@ -59,30 +62,28 @@ class Exposure(NamedTuple):
     strategy: Strategy
     fleet: Fleet
     air_density: float
-    stops: int
+    standing_energy: float
     pieces: tuple[_Piece, ...]
 
     @staticmethod
     def of(flown: Replay, strategy: Strategy) -> "Exposure":
         """That of a replayed sortie."""
-        steps = (
-            (complex(end.x_mm - start.x_mm, end.y_mm - start.y_mm) / 1000, leg.cargo)
-            for leg in flown.legs
-            for start, end in pairwise(leg.track)
-        )
         fleet, density = flown.fleet, flown.window.weather.air_density
-        pieces = tuple(
-            _Piece(step / abs(step), abs(step), cargo, power(fleet, density, fleet.speed, cargo))
-            for step, cargo in steps
-            if step
-        )
-        return Exposure(strategy, fleet, density, len(flown.customers), pieces)
+        pieces = []
+        for leg in flown.legs:
+            watts = power(fleet, density, fleet.speed, leg.cargo)
+            length = sum(part.metres for part in leg.parts)
+            for start, end in pairwise(leg.track):
+                if step := complex(end.x_mm - start.x_mm, end.y_mm - start.y_mm) / 1000:
+                    lost = accelerating_seconds(fleet) * abs(step) / length
+                    pieces.append(_Piece(step / abs(step), abs(step), leg.cargo, watts, lost))
+        return Exposure(strategy, fleet, density, flown.standing_energy, tuple(pieces))
 
     def energy(self, wind: complex, near: complex | None = None) -> float:
         """Joules, or infinity if a leg cannot be flown. With `near`, the ceiling made for there."""
         fleet = self.fleet
-        joules = fleet.stop_energy * self.stops
-        for heading, metres, cargo, watts in self.pieces:
+        joules = self.standing_energy
+        for heading, metres, cargo, watts, lost_seconds in self.pieces:
             airspeed = ground_speed = fleet.speed
             if self.strategy is Strategy.CONSTANT_AIRSPEED:
                 turned = wind / heading
@@ -91,13 +92,13 @@ class Exposure(NamedTuple):
             else:
                 air = ground_speed * heading - wind
                 airspeed = abs(air)
-                if near is None:
+                if near is None or fleet.measured:  # Measured power is convex as it is.
                     watts = power(fleet, self.air_density, airspeed, cargo)
                 else:
                     watts = self._most_power(air, ground_speed * heading - near, cargo)
             if ground_speed <= 0 or airspeed > (fleet.max_airspeed or math.inf) + _NOISE:
                 return math.inf
-            joules += watts * metres / ground_speed
+            joules += watts * (metres / ground_speed + lost_seconds)
         return joules
 
     def excess(self, wind: complex, near: complex | None = None) -> float:
@@ -207,7 +208,15 @@ class WindChecks:
             return
         goals = [goal for goal in plan.goals if goal.name == Goal.RESISTANCE]
         values = [("v_min", plan.v_min), *(("the goal resistance", goal.value) for goal in goals)]
-        for what, stated in values:
+        fly_by = plan.wind_to_fly_by.speed if plan.wind_to_fly_by else 0
+        for fleet in dict.fromkeys(flown.fleet for flown in sorties):
+            if fleet.max_wind is not None and fly_by > fleet.max_wind + _NOISE:
+                said, limit = apart(fly_by, fleet.max_wind)
+                rating = f"the max_wind of {fleet.name} is {limit} m/s"
+                yield Breach("figures", f"wind_to_fly_by is given as {said} m/s, but {rating}")
+        # Up to a stated vMIN, the check of that one covers it.
+        beyond = [("wind_to_fly_by", fly_by)] if fly_by > (plan.v_min or 0) else []
+        for what, stated in (*values, *beyond):
             if stated is None:
                 continue
             # The check below asks about the wider disc too, and few sorties fail in it.

@@ -5,17 +5,30 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from uavdsl.mission import Mission, Point
+from uavdsl.plans.figures import apart, number
+from uavdsl.verifier.approach import approaches
 from uavdsl.verifier.breach import Breach
 from uavdsl.verifier.geometry import conflict
 from uavdsl.verifier.replay import Leg, Replay
 
+_SLACK = 1e-3 + 1e-6
+"""In metres: the rule holds to within a millimetre."""
+
 
 def separation_breaches(mission: Mission, sorties: Sequence[Replay]) -> Iterator[Breach]:
-    """Rules 7 to 9."""
+    """Rules 7 to 9, or `separation` in the place of the last."""
     yield from _takeoffs(mission, sorties)
     legs = [(leg, flown) for flown in sorties if flown.flyable for leg in flown.legs]
     yield from _arrivals(mission, legs)
-    if mission.exclusive_crossings:
+    if mission.separation:
+        for metres, second, (first, other) in approaches(sorties, mission.separation - _SLACK):
+            found, wanted = apart(metres, mission.separation)
+            yield Breach(
+                "separation",
+                f"{first.uav} and {other} come within {found} m of each other at "
+                f"{number(second, 1)} s; the separation is {wanted} m",
+            )
+    elif mission.exclusive_crossings:
         yield from _crossings(legs)
 
 

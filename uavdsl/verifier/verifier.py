@@ -3,12 +3,15 @@
 import difflib
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from uavdsl.errors import InputError
 from uavdsl.mission import Mission
-from uavdsl.plans import Plan, Sortie
+from uavdsl.plans import Encounter, Plan, Sortie
+from uavdsl.plans.clock import timestamp
 from uavdsl.plans.figures import counted
 from uavdsl.verifier import claims, deliveries
+from uavdsl.verifier.approach import closest_approach
 from uavdsl.verifier.breach import Breach
 from uavdsl.verifier.replay import Replay, label, replay
 from uavdsl.verifier.resistance import WindChecks
@@ -59,9 +62,22 @@ class Verifier:
         breaches += deliveries.total_breaches(mission, missing)
         breaches += deliveries.cluster_breaches(mission, sorties)
         breaches += claims.figure_breaches(mission, plan, sorties, missing)
+        breaches += claims.approach_breaches(plan, sorties)
         breaches += self._winds.figure_breaches(plan, sorties)
         breaches += claims.unserved_breaches(plan, missing)
         return breaches
+
+    def with_closest_approach(self, plan: Plan) -> Plan:
+        """The plan, which must be valid, with its closest approach stated."""
+        found = closest_approach(list(map(self._replay, plan.sorties)))
+        if found is None:
+            return plan
+        who = Encounter(
+            uavs=tuple(flown.uav for flown in found.sorties),
+            at_s=round(found.second, 3),
+            at_time=timestamp(self._mission.start, round(found.second)),
+        )
+        return replace(plan, closest_approach_m=round(found.metres, 3), closest_approach=who)
 
     def _replay(self, sortie: Sortie) -> Replay:
         window, fleet = self._windows[sortie.window], self._fleets[sortie.fleet]

@@ -8,7 +8,15 @@ from itertools import count, pairwise
 
 from uavdsl.language import limits
 from uavdsl.language.vocabulary import MASS, TIME
-from uavdsl.mission import STANDARD_AIR_DENSITY, Fleet, Mission, Strategy, Weather, Window
+from uavdsl.mission import (
+    NEAR_MISS_METRES,
+    STANDARD_AIR_DENSITY,
+    Fleet,
+    Mission,
+    Strategy,
+    Weather,
+    Window,
+)
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import counted, literal, number
 
@@ -47,6 +55,7 @@ def levers(mission: Mission, plan: Plan, text: str) -> list[Lever]:
         _split_deliveries(mission),
         _other_strategy(mission),
         _less_resistance(mission),
+        _less_separation(mission),
     ]
     return [lever for lever in found if lever.rungs]
 
@@ -66,6 +75,7 @@ def _more_uavs(mission: Mission, fleet: Fleet, plan: Plan) -> Lever:
 
 
 def _more_battery(mission: Mission, fleet: Fleet) -> Lever:
+    """None for times and ranges: with a larger `battery`, they would only mean more power."""
     present = fleet.battery / 1000
     rungs = [
         Change(
@@ -74,6 +84,7 @@ def _more_battery(mission: Mission, fleet: Fleet) -> Lever:
             _with_fleet(mission, replace(fleet, battery=size * 1000)),
         )
         for size in _round_figures(present, present * _BATTERY_FACTOR)
+        if not (fleet.measured and fleet.measured.from_battery)
     ]
     return Lever("battery", f"in fleet {fleet.name}", rungs)
 
@@ -177,6 +188,21 @@ def _less_resistance(mission: Mission) -> Lever:
         for floor in floors
     ]
     return Lever("resistance", "", rungs)
+
+
+def _less_separation(mission: Mission) -> Lever:
+    """It never goes as far as a near miss."""
+    present = mission.separation or NEAR_MISS_METRES
+    rungs = [
+        Change(
+            f"{number(present - metres)} m less separation",
+            f"separation {literal(metres)} m",
+            replace(mission, separation=metres),
+        )
+        for metres in reversed([NEAR_MISS_METRES, *_round_figures(NEAR_MISS_METRES, present)])
+        if metres < present
+    ]
+    return Lever("separation", "", rungs)
 
 
 def _with_fleet(mission: Mission, changed: Fleet) -> Mission:

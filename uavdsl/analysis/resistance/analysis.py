@@ -26,7 +26,7 @@ from uavdsl.flight.legs import Legs
 from uavdsl.flight.sortie import Flight, Physics, routes_of
 from uavdsl.flight.wind import as_wind, blowing_from
 from uavdsl.mission import Mission, Strategy, Weather, Wind
-from uavdsl.plans import Plan, Sortie
+from uavdsl.plans import Plan, Sortie, WindLimit
 from uavdsl.plans.figures import number
 from uavdsl.tolerances import RIM
 
@@ -91,6 +91,11 @@ def _window(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> WindowR
     radar = _Radar(physics, flights)
     contours = radar.contours()
     v_max = _peak(contours[-1], radar.limits)
+    fleets = [mission.fleets[flight.fleet] for flight in flights]
+    failures = [
+        _failure(physics, *pair, complex(wind))
+        for pair, wind in zip(flown, radar.weakest, strict=True)
+    ]
     sorties = tuple(
         SortieResistance(
             sortie=sortie,
@@ -98,9 +103,12 @@ def _window(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> WindowR
             v_min=round(float(radar.v_min[index]), 3),
             v_max=round(float(v_max[index]), 3),
             zone=WindZone.of(forecast, radar.v_min[index], v_max[index]),
-            failure=_failure(physics, sortie, flight, complex(radar.weakest[index])),
+            failure=failure,
+            fly_by=WindLimit.of(
+                fleets[index], float(radar.v_min[index]), failure.cause if failure else "battery"
+            ),
         )
-        for index, (sortie, flight) in enumerate(flown)
+        for index, ((sortie, _), failure) in enumerate(zip(flown, failures, strict=True))
     )
     least = contours.min(axis=1)
     (top,) = _peak(least[-1:], lambda bearings: radar.limits(bearings).min(axis=0, keepdims=True))
@@ -115,6 +123,7 @@ def _window(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> WindowR
         failure=weakest.failure,
         sorties=sorties,
         timing=timing_margins(physics, flown) if times_move else None,
+        max_wind=min((f.max_wind for f in fleets if f.max_wind is not None), default=None),
     )
 
 
@@ -145,7 +154,7 @@ def _failure(physics: Physics, sortie: Sortie, flight: Flight, vector: complex) 
     on_the_rim = replace(wind, speed=wind.speed + 2 * RIM)
     weather = Weather(on_the_rim, mission.windows[flight.window].weather.air_density)
     log, base = physics.log(flight), physics.legs(flight.fleet, flight.window).base
-    legs = Legs(physics.network, mission.strategy, fleet, weather, base)
+    legs = Legs(physics.network, mission, fleet, weather, base)
     _, joules = legs.fly(log.tail, log.head, log.cargo)
     hardest = int(joules.argmax())
     leg = " → ".join(mission.nodes[end[hardest]].name for end in (log.tail, log.head))

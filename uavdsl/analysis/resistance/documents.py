@@ -21,6 +21,7 @@ Document = dict[str, Any]
 def resistance_document(resistance: Resistance) -> Document:
     return {
         "v_min": resistance.v_min,
+        "wind_to_fly_by": resistance.fly_by and asdict(resistance.fly_by),
         "bearings": BEARINGS,
         "windows": [_window(window) for window in resistance.windows],
     }
@@ -65,6 +66,7 @@ def _limits(found: WindowResistance | SortieResistance) -> Document:
     return {
         "v_min": found.v_min,
         "v_max": found.v_max,
+        "wind_to_fly_by": asdict(found.fly_by),
         "zone": found.zone.value,
         "first_failure": found.failure and _failure(found.failure),
         "limits": {str(percent): limits for percent, limits in found.limits.items()},

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Literal
 
 from uavdsl.mission import Wind, Window
-from uavdsl.plans import Sortie
+from uavdsl.plans import Sortie, WindLimit
 
 BEARINGS = tuple(range(0, 360, 3))
 BATTERY_PERCENTS = (50, 60, 70, 80, 90, 100)
@@ -17,7 +17,7 @@ Limits = Mapping[int, tuple[float, ...]]
 
 class WindZone(StrEnum):
     GREEN = "green"
-    """A wind of this speed is safe from every direction."""
+    """A wind of this speed is survived from every direction. No zone heeds `max_wind`."""
     ORANGE = "orange"
     """It depends on the direction."""
     RED = "red"
@@ -51,6 +51,7 @@ class SortieResistance:
     """Where the forecast lies."""
     failure: Failure | None
     """None if no wind up to STRONGEST_WIND fails it."""
+    fly_by: WindLimit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +88,12 @@ class WindowResistance:
     sorties: tuple[SortieResistance, ...]
     timing: TimingMargins | None
     """None at constant ground speed, where the wind moves no time."""
+    max_wind: float | None
+    """The least of any fleet that flies."""
+
+    @property
+    def fly_by(self) -> WindLimit:
+        return min(sortie.fly_by for sortie in self.sorties)
 
     @property
     def bearings(self) -> tuple[int, ...]:
@@ -101,3 +108,7 @@ class Resistance:
     @property
     def v_min(self) -> float | None:
         return min((window.v_min for window in self.windows), default=None)
+
+    @property
+    def fly_by(self) -> WindLimit | None:
+        return min((window.fly_by for window in self.windows), default=None)

@@ -5,18 +5,19 @@ tried on ever wider rings around the forecast.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from uavdsl.analysis.flights import uav_name
 from uavdsl.analysis.resistance.findings import Margin, TimingMargins
 from uavdsl.arrays import Bools, Ints, Records
-from uavdsl.flight.separation import TimedLegs
+from uavdsl.flight.motion import meeting_delays
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.flight.wind import NEVER, Winds, as_wind, fly_straight, whole_seconds
 from uavdsl.mission import Strategy
 from uavdsl.plans import Sortie
+from uavdsl.plans.figures import number
 
 _RING = np.exp(1j * np.radians(np.arange(0, 360, 2)))
 _RING_SPACING = 0.25
@@ -30,17 +31,20 @@ _LOST = {
 }
 """By rule. The wind moves no take-off."""
 
-_Check = Callable[[Ints], tuple[int, str] | None]
-"""From times (wind, event) to a wind in which something goes wrong, and what does."""
+_Check = Callable[[Winds], tuple[int, str] | None]
+"""From some winds to one in which something goes wrong, and what does."""
 
 
 def timing_margins(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> TimingMargins:
     """For the sorties of one window."""
     events = _Events(physics, flown)
+    checks = [_Separation(events).lost] if len(flown) > 1 else []
+    checks += [_Distance(events).lost] if checks and physics.separation.metres else []
+    margins = filter(None, (_margin(events, check) for check in checks))
     return TimingMargins(
         overrun=_margin(events, events.overrun),
         hours=_margin(events, events.missed_hours) if np.isfinite(events.due).any() else None,
-        separation=_margin(events, _Separation(events).lost) if len(flown) > 1 else None,
+        separation=min(margins, key=lambda margin: margin.speed, default=None),
     )
 
 
@@ -53,10 +57,8 @@ class _Events:
         self._window = mission.windows[flights[0].window]
         self._uavs = [uav_name(sortie) for sortie, _ in flown]
         self.forecast = complex(*self._window.weather.wind.vector)
-        logs = [physics.log(flight) for flight in flights]
-        self.tail, self.head, seconds = np.hstack([(x.tail, x.head, x.seconds) for x in logs])
-        self.legs = TimedLegs(self.tail, self.head, seconds, np.zeros_like(seconds))
-        self.sortie = np.repeat(np.arange(len(logs)), [len(log.tail) for log in logs])
+        self.legs, self.sortie = physics.timed_legs(flights)
+        self.tail, self.head = self.legs.tail, self.legs.head
         self._lands = physics.network.is_base[self.head]
         self.speed = np.array([mission.fleets[f.fleet].speed for f in flights])[self.sortie]
         self._first = np.searchsorted(self.sortie, self.sortie)
@@ -78,13 +80,15 @@ class _Events:
         starts = self._takeoff + before - before[:, self._first]
         return np.concatenate([starts, starts + seconds], axis=1)
 
-    def overrun(self, times: Ints) -> tuple[int, str] | None:
-        if found := _first((times[:, len(self.head) :] > self._window.end) & self._lands):
+    def overrun(self, winds: Winds) -> tuple[int, str] | None:
+        if found := _first(
+            (self.times(winds)[:, len(self.head) :] > self._window.end) & self._lands
+        ):
             return found[0], f"{self.uav(found[1])} lands after the window closes"
         return None
 
-    def missed_hours(self, times: Ints) -> tuple[int, str] | None:
-        arrivals = times[:, len(self.head) :]
+    def missed_hours(self, winds: Winds) -> tuple[int, str] | None:
+        arrivals = self.times(winds)[:, len(self.head) :]
         if found := _first((arrivals > self.due) | (arrivals < self._opens)):
             wind, leg = found
             when = "after" if arrivals[wind, leg] > self.due[leg] else "before"
@@ -122,7 +126,8 @@ class _Separation:
         ]
         self._orders = _Orders.join([_Orders(*np.zeros((4, 0), dtype=np.int64)), *found])
 
-    def lost(self, times: Ints) -> tuple[int, str] | None:
+    def lost(self, winds: Winds) -> tuple[int, str] | None:
+        times = self._events.times(winds)
         earlier, later, gap = self._orders.earlier, self._orders.later, self._orders.gap
         flyable = np.flatnonzero(times.max(axis=1) < NEVER / 2)
         if not len(flyable):
@@ -151,9 +156,9 @@ class _Separation:
                 -ahead - rule.least_lead(seconds[other], seconds[one])
             )
             leader, follower = np.where(leads, (one, other), (other, one))
-            gap, number = np.full((2, len(one)), [[rule.gap], [list(_LOST).index(rule.name)]])
+            gap, kind = np.full((2, len(one)), [[rule.gap], [list(_LOST).index(rule.name)]])
             for own, others in rule.orders:
-                yield _Orders(own * count + leader, others * count + follower, gap, number)
+                yield _Orders(own * count + leader, others * count + follower, gap, kind)
 
     def _describe(self, index: int) -> str:
         events, orders = self._events, self._orders
@@ -165,6 +170,42 @@ class _Separation:
         place, gap = events.name(events.head[legs[0]]), orders.gap[index]
         wording = list(_LOST.values())[int(orders.rule[index])]
         return wording.format(both=both, first=first, second=second, place=place, gap=gap)
+
+
+class _Distance:
+    """The rule of `separation`. Of two moves that pass near each other, one stays the earlier."""
+
+    def __init__(self, events: _Events) -> None:
+        self._events, separation = events, events.physics.separation
+        self._motion, self._metres = separation.motion, separation.metres
+        moves = self._motion.moves(replace(events.legs, begins=events.planned[: len(events.head)]))
+        ours, theirs = np.nonzero(events.sortie[:, None] < events.sortie)
+        found = [np.zeros((2, 0), dtype=np.int64)]
+        for first in range(0, len(ours), _PAIRS_AT_ONCE):
+            some = slice(first, first + _PAIRS_AT_ONCE)
+            one, other = moves.pairs(ours[some], moves, theirs[some], self._metres)
+            least, most = meeting_delays(moves.take(one), moves.take(other), self._metres)
+            found.append(np.where(-most > least, (one, other), (other, one))[:, least <= most])
+        self._earlier, self._later = np.hstack(found)
+
+    def lost(self, winds: Winds) -> tuple[int, str] | None:
+        events, times = self._events, self._events.times(winds)
+        if not len(flyable := np.flatnonzero(times.max(axis=1) < NEVER / 2)):
+            return None
+        starts, ends = np.split(times[flyable].T, 2)
+        legs = replace(events.legs, begins=starts, seconds=ends - starts)
+        moves = self._motion.moves(legs, winds[flyable])
+        moves = replace(moves, start=moves.start[:, None], step=moves.step[:, None])
+        begins, ends = moves.begins.min(axis=1), (moves.begins + moves.lasts).max(axis=1)
+        close = np.flatnonzero(ends[self._earlier] >= begins[self._later])
+        for first in range(0, len(close), size := _PAIRS_AT_ONCE // len(flyable)):
+            some = close[first : first + size]
+            one, other = moves.take(self._earlier[some]), moves.take(self._later[some])
+            if found := _first(meeting_delays(one, other, self._metres)[1].T >= 0):
+                both = " and ".join(events.uav(each.leg[found[1]]) for each in (one, other))
+                metres = number(events.physics.mission.separation or 0, 1)
+                return int(flyable[found[0]]), f"{both} come closer than {metres} m"
+        return None
 
 
 def _first(wrong: Bools) -> tuple[int, int] | None:
@@ -179,7 +220,7 @@ def _first(wrong: Bools) -> tuple[int, int] | None:
 def _margin(events: _Events, check: _Check) -> Margin | None:
     def trouble(radius: float) -> tuple[complex, str] | None:
         winds = events.forecast + radius * _RING
-        found = check(events.times(winds))
+        found = check(winds)
         return found and (complex(winds[found[0]]), found[1])
 
     # No round trip can be flown in a wind as fast as the UAV.

@@ -11,8 +11,11 @@ from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.compiler.paper import refusals
 from uavdsl.compiler.paper.amounts import Masses
 from uavdsl.flight.conflicts import conflict
+from uavdsl.flight.motion import TimedLegs
 from uavdsl.flight.sortie import Physics
 from uavdsl.tolerances import BATTERY_NOISE
+
+_ARCS_AT_ONCE = 50
 
 
 class Shift(NamedTuple):
@@ -84,6 +87,30 @@ class ArcGraph:
         refusals.at_most(refusals.MAX_CROSSINGS, int(found.sum()) * sortie_pairs, "crossing rules")
         return found
 
+    def approaches(self) -> Ints:
+        """Rows of a shift and an arc, another pair, and what `separation` forbids between them.
+
+        That is an open interval for the second's departure less the first's. The first shift is
+        never the later one. Numbers count from 1.
+        """
+        shift, arc = np.nonzero(self.flyable)
+        window, fleet = np.array(self.shifts)[shift].T
+        (tail, head), seconds = self._mission_legs(), self.seconds[shift, arc]
+        legs = TimedLegs(fleet, window, tail[arc], head[arc], seconds, np.zeros_like(arc))
+        sorties, rules = np.bincount(self.shift_of, minlength=len(self.shifts)), 0
+        rows = [np.zeros((0, 6), dtype=np.int64)]
+        for first in np.array_split(np.arange(len(arc)), len(arc) // _ARCS_AT_ONCE + 1):
+            ours, count = shift[first, None], sorties[shift]
+            pairs = np.where(ours == shift, count * (count - 1) // 2, sorties[ours] * count)
+            one, other = np.nonzero(pairs * (ours <= shift) * (window[first, None] == window))
+            found = self.physics.separation.approaches(legs, first[one], legs, other)
+            found = found.take(found.high - found.low > 1).merged()
+            rules += int(pairs[np.searchsorted(first, found.first), found.second].sum())
+            refusals.at_most(refusals.MAX_CROSSINGS, rules, "rules of separation")
+            ends = (x[leg] + 1 for leg in (found.first, found.second) for x in (shift, arc))
+            rows.append(np.column_stack([*ends, found.low, found.high]))
+        return np.vstack(rows)
+
     def round_trips(self, cost: Floats) -> Floats:
         """By node, a lower bound on what a sortie through it costs, given a cost for each arc."""
         outward, homeward = self._cheapest_paths(cost)
@@ -111,7 +138,7 @@ class ArcGraph:
         stops = self.head != self.base
         cargo = np.asarray(self.loads * self.masses.unit, dtype=np.float64)
         seconds, joules = legs.fly(tail[:, None], head[:, None], cargo[None, :])
-        seconds, joules = seconds[:, 0], joules + legs.power.stop(cargo) * stops[:, None]
+        seconds, joules = seconds[:, 0], joules + legs.stop_energy(cargo) * stops[:, None]
 
         time = (seconds + self.mission.stop_time * stops).astype(float)
         in_time = time + self._detour(time) <= window.end - window.start

@@ -134,14 +134,16 @@ class ArcModel:
 
     def _needed_constraints(self) -> dict[str, bool]:
         mission = self.mission
+        crossings = mission.exclusive_crossings and not mission.separation
         return {
             "split": self.graph.masses.step > 0,
             "hours": any(customer.hours for customer in self.graph.customers),
             "cluster_caps": any(cluster.uavs is not None for cluster in mission.clusters),
             "takeoff_interval": mission.takeoff_interval > 0,
             "arrival_gap": mission.stop_time > 0,
-            "crossings": mission.exclusive_crossings,
-            "overtaking": mission.exclusive_crossings and len(mission.fleets) > 1,
+            "crossings": crossings,
+            "overtaking": crossings and len(mission.fleets) > 1,
+            "separation": bool(mission.separation),
         }
 
     def _mission_data(self) -> dict[str, Any]:
@@ -200,6 +202,8 @@ class ArcModel:
             data["max_sorties"] = [min(cap, len(graph.shift_of)) for _, cap in capped]
         if self._features["crossings"]:
             data["conflicts"] = [_set_of(row) for row in graph.crossing()]
+        if self._features["separation"]:
+            data["approach"] = graph.approaches()
         if Goal.DISTANCE in self.goals:
             data["leg_length"] = self.distance.table.max(axis=(0, 2))
             data["longest"] = self.distance.ceiling

@@ -11,8 +11,9 @@ import numpy as np
 from uavdsl.arrays import Ints
 from uavdsl.compiler.rendering import index_sets
 from uavdsl.compiler.sorties.candidates import Candidates
+from uavdsl.flight.motion import TimedLegs
 from uavdsl.flight.routes import Routes, arrival_times
-from uavdsl.flight.separation import Clashes, TimedLegs
+from uavdsl.flight.separation import Clashes
 from uavdsl.optimiser.timetable import Departure
 from uavdsl.solvers.types import Solution
 
@@ -70,7 +71,8 @@ class Visits:
         tail, head, seconds = self.tail[legs], self.head[legs], self.seconds[legs]
         origin, target = (np.where(end == _HOME, base, self.node[end]) for end in (tail, head))
         begins = np.where(head != _HOME, -seconds, instance.mission.stop_time)
-        timed = TimedLegs(origin, target, seconds, begins)
+        fleet, window = np.array(instance.shifts).reshape(-1, 2)[self.shift[legs]].T
+        timed = TimedLegs(fleet, window, origin, target, seconds, begins)
         earliest, latest = self.earliest[legs], self.latest[legs]
         found = [Clashes(*np.zeros((4, 0), dtype=np.int64))]
         for first, second in _pairs(self.lane[self.anchor[legs]]):

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 from uavdsl.language.draft import Draft
 from uavdsl.language.passes.airspace import read_airspace
+from uavdsl.language.passes.fleets import read_fleets
 from uavdsl.language.passes.orders import read_orders
 from uavdsl.language.passes.places import read_clusters, read_places
 from uavdsl.language.passes.settings import (
     check_outline,
-    read_fleets,
     read_goals,
     read_requirements,
+    read_separation,
     read_settings,
 )
 from uavdsl.language.passes.times import read_start
@@ -24,6 +25,7 @@ PASSES: tuple[Callable[[Draft], None], ...] = (
     read_orders,
     read_airspace,
     read_fleets,
+    read_separation,
     read_windows,
     read_clusters,
     read_requirements,

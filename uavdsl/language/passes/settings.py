@@ -1,4 +1,4 @@
-"""Reads what holds for the whole mission: its outline, settings, fleets, requirements and goals."""
+"""Reads what holds for the whole mission: its outline, settings, requirements and goals."""
 
 import math
 
@@ -6,10 +6,10 @@ from uavdsl.language.draft import Draft
 from uavdsl.language.source import Span, listed
 from uavdsl.language.syntax import Phrase, Token
 from uavdsl.language.values import read_name, read_option, read_quantity
-from uavdsl.language.vocabulary import FLEET_FIELDS, GOALS, MASS, REQUIREMENTS, STATEMENTS, TIME
-from uavdsl.mission import Fleet, Goal, Strategy
+from uavdsl.language.vocabulary import GOALS, MASS, REQUIREMENTS, SEPARATION, STATEMENTS, TIME
+from uavdsl.mission import Goal, Strategy
 
-_REQUIRED_OF_A_FLEET = {word for word, field in FLEET_FIELDS.items() if field.required}
+_MEASURED_SEPARATION = 50.0
 
 
 def check_outline(draft: Draft) -> None:
@@ -71,19 +71,18 @@ def _read_seconds(draft: Draft, phrase: Phrase) -> None:
         draft.source.warn(phrase["duration"], message, "plans use whole seconds", f"{seconds} s")
 
 
-def read_fleets(draft: Draft) -> None:
-    for statement in draft.syntax.find("fleet"):
-        name = draft.define_statement("fleet", statement)
-        entries = draft.collect(statement, statement.entries, FLEET_FIELDS)
-        values = draft.quantities(entries, FLEET_FIELDS)
-        reserve = values.pop("reserve", 0)
-        if reserve == 100:
-            message = "a `reserve` of 100 % leaves no energy to fly on"
-            draft.source.error(entries["reserve"]["quantity"], message, "lower it")
-        if name and values.keys() >= _REQUIRED_OF_A_FLEET:
-            count = int(values.pop("count"))
-            figures = {word: float(value) for word, value in values.items()}
-            draft.fleets.append(Fleet(name, count, reserve=float(reserve / 100), **figures))
+def read_separation(draft: Draft) -> None:
+    """It takes the place of the rule for crossings, and is the default with a measured fleet."""
+    crossings = draft.syntax.find("crossings")
+    if not crossings and any(fleet.measured for fleet in draft.fleets):
+        draft.settings["separation"] = _MEASURED_SEPARATION
+    for phrase in draft.phrases("separation"):
+        if metres := read_quantity(draft.source, phrase["quantity"], "`separation`", SEPARATION):
+            draft.settings["separation"] = float(metres)
+        if crossings:
+            line = draft.source.line_of(crossings[0])
+            message = f"`separation` takes the place of `crossings`, which is on line {line}"
+            draft.source.error(phrase.head, message, "keep one of the two")
 
 
 def read_requirements(draft: Draft) -> None:

@@ -28,6 +28,8 @@ _CIRCLE = np.arange(0, 361, 4)
 def draw_radar(resistance: WindowResistance, canvas: Canvas, width: float, height: float) -> None:
     weather = resistance.window.weather
     limits = f"vMIN {resistance.v_min:.2f} m/s, vMAX {resistance.v_max:.2f} m/s"
+    if resistance.max_wind is not None and resistance.max_wind < resistance.v_max:
+        limits = f"max_wind {number(resistance.max_wind, 2)}, {limits.replace(' m/s', '', 1)}"
     canvas.title(height, "Limit by the wind’s direction", limits)
     # On a battery that fails even in calm air, the limit is 0 all round.
     contours = {share: speeds for share, speeds in resistance.limits.items() if max(speeds)}
@@ -40,8 +42,10 @@ def draw_radar(resistance: WindowResistance, canvas: Canvas, width: float, heigh
         angle, reach = np.radians(bearing), np.asarray(speed) / rim * radius
         return np.asarray(centre + np.stack([reach * np.sin(angle), reach * np.cos(angle)], -1))
 
-    for speed, shade in ((rim, _RED), (resistance.v_max, _ORANGE), (resistance.v_min, _GREEN)):
-        canvas.areas([polar(_CIRCLE, speed)], shade)
+    rating = rim if resistance.max_wind is None else resistance.max_wind
+    canvas.areas([polar(_CIRCLE, rim)], _RED)
+    for speed, shade in ((resistance.v_max, _ORANGE), (resistance.v_min, _GREEN)):
+        canvas.areas([polar(_CIRCLE, min(speed, rating))], shade)
     step = round_step(rim / 5)
     rings, spokes = np.arange(step, rim * 0.97, step), np.arange(0, 360, 45)
     grid = [*(polar(_CIRCLE, ring) for ring in rings), *(polar(b, [0, rim]) for b in spokes)]

@@ -11,7 +11,7 @@ from uavdsl.mission import Mission
 from uavdsl.output.charts.canvas import FULL_WIDTH, Canvas, new_canvas, rectangle, text_width
 from uavdsl.output.charts.style import GREY, INK, RULE, colour, plain
 from uavdsl.output.flown import FlownSortie, FlownWindow
-from uavdsl.output.plan_view import clock
+from uavdsl.plans.clock import clock
 from uavdsl.plans.figures import kilograms, number
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400

@@ -1,7 +1,7 @@
 """Sorties for an autopilot: MAVLink mission items and an exclusion fence, in two kinds of file."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from shapely import Geometry
 from uavdsl.airspace.zones import Zone
 from uavdsl.errors import InputError
 from uavdsl.geo import Projection, polygons_in
-from uavdsl.mission import CircleZone, GeoPosition, Mission, Strategy
+from uavdsl.mission import CircleZone, Fleet, GeoPosition, Mission, Strategy
 from uavdsl.output.export.sorties import NEARBY, NumberedSortie, area_of, nearby_zones
 from uavdsl.output.flown import FlownSortie
 from uavdsl.plans.figures import counted
@@ -29,6 +29,7 @@ class Command(IntEnum):
     NAV_WAYPOINT = 16
     NAV_LAND = 21
     NAV_TAKEOFF = 22
+    NAV_DELAY = 93
     DO_CHANGE_SPEED = 178
     DO_GRIPPER = 211
 
@@ -44,6 +45,7 @@ class Frame(IntEnum):
 _SPEED_TYPES = {Strategy.CONSTANT_AIRSPEED: 0, Strategy.CONSTANT_GROUND_SPEED: 1}
 _SAME_THROTTLE = -1
 _FIRST_GRIPPER, _RELEASE = 1, 0
+_NO_TIME_OF_DAY = (-1, -1, -1)
 
 
 class Item(NamedTuple):
@@ -61,19 +63,49 @@ def mission_items(mission: Mission, globe: Projection, sortie: FlownSortie) -> l
             f"an autopilot needs the height to fly at, and fleet {fleet.name} has none; "
             "add it inside the fleet's braces, such as `altitude 80 m`"
         )
-    items = [
-        _at(Command.NAV_TAKEOFF, globe.origin, height),
-        _do(Command.DO_CHANGE_SPEED, _SPEED_TYPES[mission.strategy], fleet.speed, _SAME_THROTTLE),
-    ]
+    speed = _do(
+        Command.DO_CHANGE_SPEED, _SPEED_TYPES[mission.strategy], fleet.speed, _SAME_THROTTLE
+    )
+    items, here, level = (
+        [_at(Command.NAV_TAKEOFF, globe.origin, height), speed],
+        globe.origin,
+        height,
+    )
+    drop_height = fleet.measured.drop_height if fleet.measured else height
     for leg in sortie.legs:
-        *corners, end = globe.to_globe(leg.track[1:])
+        if leg.metres and level < height:
+            climb = _at(Command.NAV_WAYPOINT if level else Command.NAV_TAKEOFF, here, height)
+            items, level = items + ([climb] if level else [climb, speed]), height
+        *corners, here = globe.to_globe(leg.track[1:])
         items += [_at(Command.NAV_WAYPOINT, corner, height) for corner in corners]
+        bottom = drop_height if leg.delivered else 0
+        if level > bottom:
+            items.append(_at(Command.NAV_WAYPOINT, here, level))
+        if bottom:
+            items.append(_at(Command.NAV_WAYPOINT, here, bottom, hold=mission.stop_time))
+        elif level:
+            items.append(_at(Command.NAV_LAND, here, 0))
         if leg.delivered:
-            items.append(_at(Command.NAV_WAYPOINT, end, height, hold=mission.stop_time))
             items.append(_do(Command.DO_GRIPPER, _FIRST_GRIPPER, _RELEASE))
-        else:
-            items += [_at(Command.NAV_WAYPOINT, end, height), _at(Command.NAV_LAND, end, 0)]
+        if leg.delivered and not bottom:
+            items.append(_do(Command.NAV_DELAY, mission.stop_time, *_NO_TIME_OF_DAY))
+        level = bottom
     return items
+
+
+def descent_warnings(fleets: Iterable[Fleet]) -> Iterator[str]:
+    """For those that leave their cruising height at a customer."""
+    for fleet in fleets:
+        if fleet.measured and fleet.measured.lands:
+            yield (
+                f"{fleet.name} lands at each customer; check each spot, and that the autopilot "
+                "goes on with its mission after a landing"
+            )
+        elif fleet.measured and fleet.measured.drop_height != fleet.altitude:
+            yield (
+                f"{fleet.name} descends to {fleet.measured.drop_height:g} m above the base at each "
+                "customer; correct that height wherever the ground is higher or lower"
+            )
 
 
 def waypoints_text(items: list[Item], home: GeoPosition) -> str:

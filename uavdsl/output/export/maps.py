@@ -80,6 +80,7 @@ def _sortie_facts(mission: Mission, sortie: NumberedSortie) -> dict[str, Any]:
         "takeoff_time": timestamp(mission.start, flown.takeoff),
         "landing_time": timestamp(mission.start, flown.landing),
         "altitude_m": flown.fleet.altitude,
+        "drop_height_m": flown.fleet.measured and flown.fleet.measured.drop_height,
         "distance_m": round(flown.metres, 1),
         "energy_kj": round(flown.energy / 1000, 1),
     }

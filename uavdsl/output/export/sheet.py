@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterator
 
@@ -24,6 +25,7 @@ def sheet_text(mission: Mission, sorties: list[NumberedSortie]) -> str:
             *("sortie", "window", "fleet", "uav", "event", "node", "time_s", "clock_time"),
             *(("latitude", "longitude") if mission.origin else ("x_m", "y_m")),
             *("leg_m", "delivered_kg", "on_board_kg", "battery_percent"),
+            *("wind_to_fly_by_ms", "wind_limited_by"),
         )
     )
     globe = Projection(mission.origin) if mission.origin else None
@@ -56,6 +58,7 @@ def _rows(
             ),
             *(event, no_formula(node.name), second, timestamp(mission.start, second), *position),
             *(round(metres, 1), round(delivered, 6), round(on_board, 6), round(100 * charge, 1)),
+            *(math.floor(flown.fly_by.speed * 1000 + 1e-6) / 1000, flown.fly_by.limited_by),
         )
 
 

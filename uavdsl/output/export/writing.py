@@ -14,10 +14,12 @@ from uavdsl.errors import InputError
 from uavdsl.files import check_writable, make_folder, write_bytes, write_text
 from uavdsl.geo import Projection
 from uavdsl.mission import Mission
+from uavdsl.output.cautions import near_miss, unmeasured
 from uavdsl.output.export import Format, autopilot, maps
 from uavdsl.output.export.sheet import sheet_text
 from uavdsl.output.export.sorties import NumberedSortie, numbered_sorties
 from uavdsl.plans import Plan
+from uavdsl.verifier import Verifier
 
 _LONGEST_PART_BYTES = 48
 
@@ -33,8 +35,11 @@ def export(
 ) -> Exported:
     """The plan must have passed the verifier."""
     sorties = numbered_sorties(mission, plan)
+    too_close = near_miss(Verifier(mission).with_closest_approach(plan), mission)
+    cautions = [*filter(None, [too_close]), *unmeasured(plan, mission)]
     if form in (Format.QGC, Format.WAYPOINTS):
-        return _export_sorties(mission, sorties, form, target, inputs)
+        done = _export_sorties(mission, sorties, form, target, inputs)
+        return done._replace(warnings=done.warnings + cautions)
     check_writable(target, inputs)
     if form is Format.CSV:
         text = sheet_text(mission, sorties)
@@ -42,7 +47,7 @@ def export(
         render = maps.geojson_text if form is Format.GEOJSON else maps.kml_text
         text = render(mission.name, maps.features(mission, _globe(mission, form), sorties))
     write_text(target, text)
-    return Exported([target], [], [])
+    return Exported([target], [], cautions)
 
 
 def _export_sorties(
@@ -72,6 +77,7 @@ def _export_sorties(
         warnings += fence.warnings()
     elif fence.circles or fence.polygons:
         warnings.append("waypoint files hold no geofence; --format qgc has the no-fly zones")
+    warnings += autopilot.descent_warnings(dict.fromkeys(each.flown.fleet for each in sorties))
     return Exported([folder / name for name in wanted], removed, warnings)
 
 

@@ -1,18 +1,19 @@
 """What a report says about a plan. Only a plan that passes the verifier is flown on paper."""
 
-import math
 from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
 from uavdsl.analysis.resistance.analysis import analyse
 from uavdsl.mission import Goal, Mission, Window
+from uavdsl.output.cautions import approach_text, near_miss, unmeasured
 from uavdsl.output.charts.timelines import charge_text
 from uavdsl.output.flown import fly
-from uavdsl.output.plan_view import clock, hardest_first, proof_text
+from uavdsl.output.plan_view import hardest_first, proof_text
 from uavdsl.plans import Plan, Unserved
+from uavdsl.plans.clock import clock
 from uavdsl.plans.figures import goal_figure, kilograms, number, percent
-from uavdsl.verifier import verify
+from uavdsl.verifier import Verifier, verify
 from uavdsl.verifier.deliveries import mass_tolerance, satisfaction, shortfalls
 
 
@@ -25,10 +26,10 @@ class Tile(NamedTuple):
 class Briefing:
     def __init__(self, mission: Mission, plan: Plan) -> None:
         self.mission = mission
-        self.plan = plan
         # An answer of "no plan" breaks no rule, though it meets no requirement either.
         self.breaches = verify(mission, plan) if plan.found or plan.sorties else []
         self.valid = plan.found and not self.breaches
+        self.plan = Verifier(mission).with_closest_approach(plan) if self.valid else plan
         self.flown = fly(mission, plan) if self.valid else []
         self.sorties = [sortie for flown in self.flown for sortie in flown.sorties]
         windows = analyse(mission, plan).windows if self.flown else ()
@@ -56,9 +57,8 @@ class Briefing:
         kilojoules = sum(sortie.energy for sortie in sorties) / 1000
         lowest = min(sortie.legs[-1].charge_after for sortie in sorties)
         v_min = min(entry.v_min for entry in self.resistance.values())
-        cap = min(math.inf if s.fleet.max_wind is None else s.fleet.max_wind for s in sorties)
-        return [
-            *tiles,
+        limit = min(sortie.fly_by for sortie in sorties)
+        tiles += [
             Tile(
                 "Energy",
                 f"{number(kilojoules, 1 if kilojoules < 1000 else 0)} kJ",
@@ -74,12 +74,18 @@ class Briefing:
                 clock(max(sortie.landing for sortie in sorties), mission),
                 f"first take-off {clock(min(sortie.takeoff for sortie in sorties), mission)}",
             ),
-            Tile(
-                "Resistance, vMIN",
-                f"{v_min:.2f} m/s",
-                f"but max_wind is {number(cap, 1)} m/s" if cap < v_min else "from any direction",
-            ),
+            Tile("Wind to fly by", limit.figure, limit.reason),
+            Tile("Resistance, vMIN", f"{v_min:.2f} m/s", "by battery and airspeed alone"),
         ]
+        if (metres := self.plan.closest_approach_m) is not None:
+            who = approach_text(self.plan, mission)
+            tiles.append(Tile("Closest approach", f"{number(metres, 1)} m", who))
+        return tiles
+
+    def cautions(self) -> list[str]:
+        too_close = near_miss(self.plan, self.mission)
+        found = [*filter(None, [too_close]), *unmeasured(self.plan, self.mission)]
+        return [f"{text[0].upper()}{text[1:]}." for text in found]
 
     def goals(self) -> list[tuple[str, str, str]]:
         """The aim, the value, and what the plan file claims about better plans."""

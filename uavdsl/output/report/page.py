@@ -29,10 +29,11 @@ from uavdsl.output.charts.timelines import (
     profile_chart,
 )
 from uavdsl.output.flown import FlownLeg, FlownWindow
-from uavdsl.output.plan_view import clock, span_text, wind_text
+from uavdsl.output.plan_view import span_text, wind_text
 from uavdsl.output.report import MOST_CHARTED_WINDOWS
 from uavdsl.output.report.briefing import Briefing
 from uavdsl.plans import Plan
+from uavdsl.plans.clock import clock
 from uavdsl.plans.figures import counted, kilograms, number
 from uavdsl.resources import version
 
