@@ -31,7 +31,7 @@ class Log(NamedTuple):
         """From rows of (s, V, A), and of (s, longitude, latitude, m) unless they are `planar`."""
         powers = [power for rows in batteries if (power := _power(_samples(rows, 3))) is not None]
         if not powers:
-            raise Unusable("it has no battery current, or no voltage")
+            raise Unusable("it has no current: the battery's readings are missing, or never change")
         places = _samples(track, 4)
         if not planar:
             # A receiver with no fix gives zeros.

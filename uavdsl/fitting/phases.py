@@ -13,6 +13,7 @@ from uavdsl.fitting.trace import LEAST_CLIMB, STEP, Trace, runs, weighted_median
 _SLOWEST_LEG = 1.0
 _SHORTEST_LEG = 20
 _SLOWEST_CLIMB = 0.25
+_HEIGHT_NOISE = 0.2
 _LONGEST_HESITATION = 8
 """A shorter stop is part of the manoeuvres round it. A longer one is hovering."""
 _LONGEST_PAD_TIME = 60
@@ -62,7 +63,8 @@ def split_into_phases(trace: Trace, name: str, log: ListedLog) -> Flight:
     climbs, descents = _vertical_spans(trace, ~level, 1), _vertical_spans(trace, ~level, -1)
     still = ~level
     for span in climbs + descents:
-        still[span] = False
+        height = trace.height[span]
+        still[span] = np.minimum(abs(height - height[0]), abs(height - height[-1])) < _HEIGHT_NOISE
     hovering, shows_pad = 0.0, True
     for span in runs(still):
         at_ground = span.start == 0 or span.stop == len(trace)
@@ -116,7 +118,7 @@ def _samples_to_rest(speed: Floats) -> int:
 
 def _leg(trace: Trace) -> Leg:
     speed = trace.ground_speed
-    fast = np.flatnonzero(speed >= 0.95 * weighted_median(speed, speed))
+    fast = np.flatnonzero(speed >= weighted_median(speed, speed))
     steady = float(speed[fast[0] : fast[-1] + 1].mean())
     return Leg(float(speed.sum()) * STEP, len(speed) * STEP, steady)
 

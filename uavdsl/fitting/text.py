@@ -11,7 +11,8 @@ from uavdsl.language.source import listed
 from uavdsl.plans.figures import kilograms, literal
 
 _ENOUGH_FLIGHTS = 10
-_NOTABLE_PERCENT = 10
+_POOR_PERCENT = 10
+_NOTABLE_PERCENT = 5
 _WIDTH = 96
 
 
@@ -83,7 +84,7 @@ def _cautions(fit: Fit) -> Iterator[str]:
             f"So few flights give only a rough fit: about one further flight in {len(flights) + 1} "
             "will be worse than the worst of these."
         )
-    if fit.error(50) > _NOTABLE_PERCENT:
+    if fit.error(50) > _POOR_PERCENT:
         yield "The fit is poor. Check the payloads, and that every log is of this one multirotor."
     loads = [flight.log.payload for flight in flights]
     if entries.curve.exponent:

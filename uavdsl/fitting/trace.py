@@ -15,7 +15,7 @@ _SHORTEST_FLIGHT = 10
 _SHARE_OF_FLYING_POWER = 0.3
 _WATTS_PER_KG = (20, 1_500)
 """No multirotor flies on less, or on more."""
-_FASTEST = 100
+_FASTEST_LEVEL, _FASTEST_VERTICAL = 70, 15
 
 
 @dataclass(frozen=True)
@@ -82,9 +82,9 @@ def check_flight(trace: Trace, span: slice, mass: float) -> None:
     if (gap := around.gap.max()) > _LONGEST_GAP:
         when = around.seconds[around.gap.argmax()]
         raise Unusable(f"it has a gap of {gap:,.1f} s, {when:,.0f} s into the log")
-    if around.ground_speed.max() > _FASTEST:
-        when = around.seconds[around.ground_speed.argmax()]
-        raise Unusable(f"its position jumps, {when:,.0f} s into the log")
+    jumps = np.abs(_slope(around.height, 2 * STEP)) > _FASTEST_VERTICAL
+    if (when_off := around.seconds[jumps | (around.ground_speed > _FASTEST_LEVEL)]).size:
+        raise Unusable(f"its position jumps, {when_off[0]:,.0f} s into the log")
     for verb, edge, last in (("begins", span.start, 0), ("ends", span.stop - 1, len(trace) - 1)):
         height = trace.height[edge]
         moving = max(trace.ground_speed[edge], abs(trace.climb_rate[edge]))
