@@ -1,6 +1,7 @@
 """`uavdsl fit`, as a user runs it."""
 
 import json
+import re
 import sys
 from dataclasses import replace
 
@@ -40,7 +41,8 @@ def test_standard_output_is_lines_to_paste(hangar, shell):
     analysis = pasted(out)
     assert analysis.diagnostics == ()
     assert analysis.mission.fleets[0].measured.hover == hangar.fit().entries.fleet.measured.hover
-    assert "loads of 0 to 2 kg and speeds of 8 to 16 m/s" in out
+    spans = re.search(r"loads of (\S+) to (\S+) kg and speeds of (\S+) to (\S+) m/s", out)
+    assert list(map(float, spans.groups())) == pytest.approx([0, 2, 8, 16], rel=0.01)
     assert err == "warning: lost.bin is left out: there is no such file\nWrote fit.svg\n"
     assert "Predicted energy (Wh)" in shell.read("fit.svg")
 

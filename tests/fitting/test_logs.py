@@ -104,6 +104,7 @@ LEFT_OUT = {
     "zero.bin": (dataflash(FLIGHT, [0]), "no current"),
     "milliamperes.csv": (edited(amps=FLIGHT.amps * 1e3), "too much for 6 kg"),
     "sensor_fails.csv": (edited(amps=FLIGHT.amps * (NOW < 50)), "ends in the air"),
+    "fails_late.csv": (edited(amps=FLIGHT.amps * (NOW < 120)), "ends in the air"),
     "gap.csv": (csv(FLIGHT[(NOW < 40) | (NOW > 45)]), "a gap of 5.2 s, 40 s into"),
     "gap_at_takeoff.bin": (dataflash(FLIGHT[(NOW < 3) | (NOW > 10)]), "a gap of 7.2 s"),
     "no_fix.csv": (edited(east=np.where(abs(NOW - 50) < 9, np.nan, FLIGHT.east)), "a gap of 18"),

@@ -105,8 +105,8 @@ def _read_telemetry(path: Path) -> Log:
         raise Unusable(f"it holds {len(vehicles)} vehicles")
     vehicle = min(vehicles, default=None)
     # SYS_STATUS has only the first battery, and no voltage over 65 V.
-    total = [row for row in totals[vehicle] if row[1]]
-    batteries = [total] if total and len(packs) < 2 else list(packs.values())
+    beyond = len(packs) > 1 or any(row[1] > 65 for pack in packs.values() for row in pack)
+    batteries = packs.values() if beyond or not totals[vehicle] else [totals[vehicle]]
     return Log.of(batteries, _as_sent(np.array(tracks[vehicle]).reshape(-1, 5)))
 
 

@@ -1,4 +1,4 @@
-"""The entries that flights give, rounded as they are printed, and what the planner makes of them."""
+"""The entries that flights give, rounded as they are printed, and the energy that they predict."""
 
 import math
 from collections.abc import Sequence

@@ -52,7 +52,7 @@ def _samples(rows: ArrayLike, width: int) -> Floats:
     latest = np.maximum.accumulate(table[:, 0])
     if (back := np.flatnonzero(latest - table[:, 0] > _JITTER_SECONDS)).size:
         raise Unusable(f"its time runs backwards, {latest[back[0]] - table[0, 0]:.0f} s in")
-    return table[np.diff(latest, prepend=-np.inf) > 0]
+    return np.compress(np.diff(latest, prepend=-np.inf) > 0, table, axis=0)
 
 
 def _power(samples: Floats) -> Floats | None:

@@ -17,7 +17,7 @@ _WIDTH = 96
 
 
 def fit_text(fit: Fit) -> str:
-    book, worst = fit.book, fit.worst
+    book, worst, mass = fit.book, fit.worst, literal(fit.entries.empty_mass)
     spans = [
         f"{name} of {' to '.join(dict.fromkeys(map(literal, span)))} {unit}"
         for (name, unit), span in _spans(fit).items()
@@ -25,7 +25,7 @@ def fit_text(fit: Fit) -> str:
     ]
     cover = f"`reserve {fit.reserve} %` would have covered the worst, {worst.flight.name}."
     above = [
-        f"Fitted to {len(fit.trials)} flights, for `empty_mass {literal(fit.entries.empty_mass)} kg`.",
+        f"Fitted to {len(fit.trials)} flights, for `empty_mass {mass} kg`.",
         f"The logs span {listed(spans, 'and')}.",
     ]
     below = [
@@ -106,7 +106,7 @@ def _cautions(fit: Fit) -> Iterator[str]:
     if "cruise" in entries.untold:
         yield "Without `cruise` there is no drag, so fast flight will take more than planned."
     elif (excess := _excess_on_the_spot(fit)) > _NOTABLE_PERCENT:
-        yield f"On the spot it drew {excess:.0f} % more than `hover`: long stops will need more reserve."
+        yield f"On the spot it drew {excess:.0f} % more than `hover`: long stops need reserve."
 
 
 def _excess_on_the_spot(fit: Fit) -> float:

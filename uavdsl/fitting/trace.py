@@ -85,15 +85,22 @@ def check_flight(trace: Trace, span: slice, mass: float) -> None:
     jumps = np.abs(_slope(around.height, 2 * STEP)) > _FASTEST_VERTICAL
     if (when_off := around.seconds[jumps | (around.ground_speed > _FASTEST_LEVEL)]).size:
         raise Unusable(f"its position jumps, {when_off[0]:,.0f} s into the log")
-    for verb, edge, last in (("begins", span.start, 0), ("ends", span.stop - 1, len(trace) - 1)):
-        height = trace.height[edge]
-        moving = max(trace.ground_speed[edge], abs(trace.climb_rate[edge]))
-        # Where the log itself stops under power, only the lowest point at rest can be the ground.
-        cut = edge == last and (moving > 0.3 or height > around.height.min() + 2 * LEAST_CLIMB)
-        if cut or moving > 2 or height > around.height.max() - LEAST_CLIMB:
+    for verb, edge, outwards in (("begins", span.start, -1), ("ends", span.stop - 1, 1)):
+        if not _is_on_the_ground(trace, edge, outwards, around.height):
             raise Unusable(f"it {verb} in the air, {trace.seconds[edge]:,.0f} s into the log")
     if (watts := around.watts.mean()) > _WATTS_PER_KG[1] * mass:
         raise Unusable(f"its power of {watts:,.0f} W is too much for {mass:g} kg")
+
+
+def _is_on_the_ground(trace: Trace, edge: int, outwards: int, heights: Floats) -> bool:
+    """Whether it is at rest just beyond one end of a flight, and below the top."""
+    beyond = int(np.clip(edge + outwards * round(2 / STEP), 0, len(trace) - 1))
+    highest = heights.max() - LEAST_CLIMB
+    if beyond == edge:
+        # The log stops under power, so only the lowest point can pass for the ground.
+        highest = min(highest, heights.min() + 2 * LEAST_CLIMB)
+    at_rest = trace.ground_speed[beyond] < 2 and abs(trace.climb_rate[beyond]) < 0.45
+    return bool(at_rest and trace.height[edge] <= highest)
 
 
 def _mean(rows: Floats, column: int, now: Floats, window: float) -> Floats:

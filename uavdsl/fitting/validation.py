@@ -43,7 +43,7 @@ class Fit:
 
     @property
     def reserve(self) -> int:
-        """The percent of a battery that the worst would have needed, had it been planned to the limit."""
+        """The percent of a battery that covers the worst flight, if planned to the limit."""
         return max(math.ceil(-self.worst.error), 0)
 
 
@@ -53,7 +53,7 @@ def fit_flights(book: Logbook, empty_mass: float) -> Fit:
         raise InputError(
             f"too few flights: {counted(len(flights), 'flight')} can be used, and it takes "
             f"{FEWEST_FLIGHTS} to fit the entries and to check them\n"
-            "  hint: log ten or more, with no cargo and with a full load, at the speed that you plan"
+            "  hint: log ten or more, with no cargo and with a full load, at your usual speed"
         )
     # The flights of one log share their weather, so they are left out together if they can be.
     logs = list(dict.fromkeys(flight.log for flight in flights))

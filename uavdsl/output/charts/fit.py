@@ -22,8 +22,7 @@ def fit_chart(fit: Fit) -> Figure:
         for index, (label, own) in enumerate(groups.items()):
             trials = [trial for trial in fit.trials if trial.flight.log.payload in own]
             points = [(trial.flight.joules / 3600, trial.predicted / 3600) for trial in trials]
-            style = {"color": colour(index), "marker": MARKERS[index], "linestyle": ""}
-            axes.plot(*zip(*points, strict=True), label=label, alpha=0.85, zorder=3, **style)
+            axes.plot(*zip(*points, strict=True), MARKERS[index], c=colour(index), label=label)
         axes.plot(ends, ends, color=GREY, linewidth=0.8, label="as logged")
         if fit.reserve:
             covered = [end * (1 - fit.reserve / 100) for end in ends]
