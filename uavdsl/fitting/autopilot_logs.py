@@ -57,7 +57,7 @@ def _messages(reader: Any, *kinds: str) -> Iterator[Any]:
             found = True
             yield message
     if not found:
-        raise Unusable(f"it has no {kinds[0]} or {kinds[1]} messages")
+        raise Unusable(f"no {kinds[0]} or {kinds[1]} messages can be read from it")
 
 
 def _read_dataflash(path: Path) -> Log:

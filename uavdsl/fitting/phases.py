@@ -12,6 +12,8 @@ from uavdsl.fitting.trace import LEAST_CLIMB, STEP, Trace, runs, weighted_median
 
 _SLOWEST_LEG = 1.0
 _SHORTEST_LEG = 20
+_LONGEST_RAMP = 30
+"""Beyond these seconds, a lower speed was chosen, and is no loss to acceleration."""
 _SLOWEST_CLIMB = 0.25
 _HEIGHT_NOISE = 0.2
 _LONGEST_HESITATION = 8
@@ -119,7 +121,8 @@ def _samples_to_rest(speed: Floats) -> int:
 def _leg(trace: Trace) -> Leg:
     speed = trace.ground_speed
     fast = np.flatnonzero(speed >= weighted_median(speed, speed))
-    steady = float(speed[fast[0] : fast[-1] + 1].mean())
+    ramp = round(_LONGEST_RAMP / STEP)
+    steady = float(speed[min(fast[0], ramp) : max(fast[-1] + 1, len(speed) - ramp)].mean())
     return Leg(float(speed.sum()) * STEP, len(speed) * STEP, steady)
 
 

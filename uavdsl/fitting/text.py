@@ -31,7 +31,7 @@ def fit_text(fit: Fit) -> str:
     below = [
         f"Error in the energy of flights left out of the fit: {fit.error(50):.1f} % at the median, "
         f"{fit.error(95):.1f} % at the 95th percentile, {fit.error(100):.1f} % at most.",
-        cover if fit.reserve else "None took more than predicted: `reserve 0 %` covered them all.",
+        f"{cover} Keep more: some flights will be worse, and batteries age.",
         *_cautions(fit),
         *(f"{each}." for each in (*book.warnings, *book.left_out)),
     ]
