@@ -100,12 +100,14 @@ def test_hovering_and_winching_at_a_stop_bias_no_figure(hangar):
 
 def test_a_change_of_speed_along_a_leg_is_not_taken_for_slow_acceleration(hangar):
     def hurried(samples):
-        """From the middle of the leg to near its end, it covers half as much ground again."""
-        return replace(samples, north=samples.north + np.clip(samples.north - 1000, 0, 1900) / 2)
+        """In the middle of the leg, it covers half as much ground again."""
+        return replace(samples, north=samples.north + np.clip(samples.north - 1000, 0, 1500) / 2)
 
     route = [("climb", 30), ("leg", 3000, 10, 0), ("descend", 30)]
     fit = hangar.add_all([(hurried(fly(UAV, 0, route, seed=n)), 0) for n in range(4)]).fit()
-    assert fit.entries.fleet.measured.acceleration > UAV.acceleration / 2
+    (leg,) = fit.book.flights[0].legs
+    lost = leg.speed / fit.entries.fleet.measured.acceleration
+    assert lost == approx(10 / UAV.acceleration, rel=0.05)
 
 
 def test_thin_air_is_corrected_to_standard(hangar):

@@ -72,9 +72,9 @@ def test_the_phases_of_every_matrice_log_are_found(matrice):
 def test_other_matrice_flights_are_predicted(matrice):
     energy, time = errors_on_other_flights(matrice)
     assert len(energy) == 90
-    assert np.percentile(abs(energy), [50, 95, 100]) == approx([2.2, 7.3, 9.5], abs=0.06)
-    assert np.percentile(abs(time), [50, 95, 100]) == approx([1.2, 4.5, 6.7], abs=0.06)
-    assert (matrice.reserve, sum(energy < -5), sum(energy < -8)) == (5, 8, 0)
+    assert np.percentile(abs(energy), [50, 95, 100]) == approx([2.2, 7.3, 9.6], abs=0.06)
+    assert np.percentile(abs(time), [50, 95, 100]) == approx([1.2, 4.5, 6.8], abs=0.06)
+    assert (matrice.reserve, sum(energy < -5), sum(energy < -8)) == (5, 7, 0)
     page = MANUAL["fitting.md"].text
     assert [line for line in matrice.entries.lines if line not in page] == []
 

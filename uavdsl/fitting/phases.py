@@ -12,7 +12,7 @@ from uavdsl.fitting.trace import LEAST_CLIMB, STEP, Trace, runs, weighted_median
 
 _SLOWEST_LEG = 1.0
 _SHORTEST_LEG = 20
-_LONGEST_RAMP = 30
+_LONGEST_RAMP = 40
 """Beyond these seconds, a lower speed was chosen, and is no loss to acceleration."""
 _SLOWEST_CLIMB = 0.25
 _HEIGHT_NOISE = 0.2
@@ -113,6 +113,7 @@ def _leg_spans(trace: Trace) -> list[slice]:
 
 def _samples_to_rest(speed: Floats) -> int:
     """Follows the first ramp of the speed back to 0, for at most half a hesitation."""
+    speed = speed[: round(_LONGEST_RAMP / STEP)]
     up = int(np.argmax(speed >= 0.75 * weighted_median(speed, speed)))
     samples = up * speed[0] / (speed[up] - speed[0]) if up else 0
     return round(min(samples, _LONGEST_HESITATION / 2 / STEP))
@@ -120,10 +121,17 @@ def _samples_to_rest(speed: Floats) -> int:
 
 def _leg(trace: Trace) -> Leg:
     speed = trace.ground_speed
-    fast = np.flatnonzero(speed >= weighted_median(speed, speed))
-    ramp = round(_LONGEST_RAMP / STEP)
-    steady = float(speed[min(fast[0], ramp) : max(fast[-1] + 1, len(speed) - ramp)].mean())
-    return Leg(float(speed.sum()) * STEP, len(speed) * STEP, steady)
+    metres, seconds = float(speed.sum()) * STEP, len(speed) * STEP
+    reach = min((len(speed) + 1) // 2, round(_LONGEST_RAMP / STEP))
+    lost = _seconds_lost(speed[:reach]) + _seconds_lost(speed[::-1][:reach])
+    return Leg(metres, seconds, metres / max(seconds - lost, STEP))
+
+
+def _seconds_lost(speed: Floats) -> float:
+    """In speeding up from rest, against the speed that it then holds."""
+    speed = np.maximum(speed, 1e-6)
+    steady = speed[np.argmax(speed >= weighted_median(speed, speed)) :].mean()
+    return float(np.sum(1 - speed / steady)) * STEP
 
 
 def _vertical_spans(trace: Trace, on_the_spot: Bools, sign: int) -> list[slice]:
