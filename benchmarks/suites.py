@@ -71,6 +71,14 @@ def _split(folders: Folders) -> Iterator[Job]:
         yield from contest(path, planners=("sorties",), reference=reference)
 
 
+def _separation(folders: Folders) -> Iterator[Job]:
+    for plain in _cases("scale_100", "scale_1000"):
+        path = folders.scratch / f"{plain.stem}_apart.uav"
+        path.write_bytes(plain.read_bytes() + b"\nseparation 100 m\n")
+        yield from contest(plain, planners=("sorties",))
+        yield from contest(path, planners=("sorties", "pyvrp"))
+
+
 def _cvrplib(folders: Folders) -> Iterator[Job]:
     sources = sorted(folders.cvrplib.glob("*.vrp")) if folders.cvrplib else []
     if not sources:
@@ -128,6 +136,7 @@ SUITES: dict[str, Callable[[Folders], Iterator[Job]]] = {
     "proofs": _proofs,
     "scale": _scale,
     "split": _split,
+    "separation": _separation,
     "solvers": _solvers,
     "largest": _largest,
     "cvrplib": _cvrplib,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.airspace.shapes import among, block, circle
-from tests.flight.reference import CALM, GROUND_SPEED, HEAVY
+from tests.flight.reference import CALM, GROUND_SPEED, HEAVY, MEASURED, verified_leg
 from uavdsl import Plan, Sortie, Stop, verify
 from uavdsl.flight.conflicts import conflict
 from uavdsl.flight.legs import LegTables
@@ -43,10 +43,13 @@ def tracks_of(mission):
 
 @pytest.mark.parametrize("strategy", Strategy)
 @pytest.mark.parametrize("seed", range(8))
-def test_time_and_energy_agree_with_the_verifier(seed, strategy):
+@pytest.mark.parametrize("fleet", [{}, MEASURED], ids=["formula", "measured"])
+def test_time_and_energy_agree_with_the_verifier(fleet, seed, strategy):
     # Near 20 m/s, some pieces are flown at hover power, and others not at all.
     weather = Weather(Wind([5, 18, 19.5, 23][seed // 2], seed * 45 + 3))
-    mission = on_a_grid(seed, weather=weather, strategy=strategy, fleet={"max_airspeed": 37})
+    mission = on_a_grid(
+        seed, weather=weather, strategy=strategy, fleet=fleet | {"max_airspeed": 37}
+    )
     legs, nodes = Physics(mission).legs(0, 0), np.arange(8)
     seconds, joules = legs.fly(nodes[:, None], nodes, 90.0)
     tables = LegTables(legs.network, [legs], nodes, np.zeros((8, 8), dtype=bool))
@@ -56,8 +59,8 @@ def test_time_and_energy_agree_with_the_verifier(seed, strategy):
         if not legs.network.connected(*pair) or any(part.airspeed > 37 for part in parts):
             assert (seconds[pair], joules[pair]) == (NEVER, np.inf)
             continue
-        assert seconds[pair] == min(physics.leg_duration(parts), NEVER)
-        assert joules[pair] == pytest.approx(physics.leg_energy(parts, HEAVY, weather, 90))
+        duration, energy = verified_leg(mission, track, 90)
+        assert (seconds[pair], joules[pair]) == (min(duration, NEVER), pytest.approx(energy))
         assert legs.network.length(*pair) == pytest.approx(sum(part.metres for part in parts))
 
 

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.aircraft.lifter import lifter
 from tests.editor.session import STARTER
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
@@ -111,3 +112,11 @@ async def test_nothing(editor, text):
 async def test_the_manual_shows_what_the_server_says(editor, place):
     manual = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
     assert await editor.hover(STARTER.replace(place, "‸" + place)) in manual
+
+
+async def test_a_measured_fleet(editor):
+    table = rows(await editor.hover(lifter({"fleet lifter": "fleet lif‸ter"})))
+    assert ["full, 30 kg", "13,395 W", "16 km", "17 min 46 s", "13,229 W", "18 min"] in table
+    assert "cargo on board" in await editor.hover(lifter({"min with": "min wi‸th"}))
+    assert "watts" in await editor.hover(lifter({"29 min": "8000 ‸W"}))
+    assert "watts" not in await editor.hover("base Hub at (60 N, 10 ‸W)")

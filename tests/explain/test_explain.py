@@ -154,3 +154,12 @@ def test_less_resistance_is_the_most_that_the_sortie_has(explained):
     floor = lower.change.mission.required_resistance
     stricter = replace(lower.change.mission, required_resistance=floor + 0.1)
     assert [breach.rule for breach in uavdsl.verify(stricter, lower.plan)] == ["resistance"]
+
+
+def test_a_wide_separation(explained):
+    """Two round trips of 500 s fit 520 s only if the second starts within 400 m of the first."""
+    more = "customer Mill at (-3 km, 4 km) demand 70 kg\nseparation 1 km\nstop_time 0 s\n"
+    text = edited("1 h { wind 10 m/s from 160 deg", "520 s { wind calm", more)
+    _, findings = explained(text)
+    assert findings["separation"].change.line == "separation 400 m"
+    assert findings["separation"].effect is Effect.ENOUGH and findings["separation"].smallest

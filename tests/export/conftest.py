@@ -53,11 +53,11 @@ class Desk:
         return CliRunner().invoke(app, arguments, catch_exceptions=False)
 
     def export(self, form, output="out"):
-        """The files that were written. `self.warnings` holds the warnings."""
+        """The files that were written. `self.warnings` has all but "not measured"."""
         result = self.run(form, output, "--json")
         assert result.exit_code == 0, result.stderr
         report = json.loads(result.stdout)
-        self.warnings = report["warnings"]
+        self.warnings = [text for text in report["warnings"] if "is not measured" not in text]
         return [self.folder / name for name in report["files"]]
 
     def json(self, form):

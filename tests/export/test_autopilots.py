@@ -137,3 +137,39 @@ def test_a_detailed_zone_is_coarsened_outward(desk):
     track, [fence] = track_and_fences(desk.json("qgc"))
     assert len(fence.exterior.coords) < 70 and fence.disjoint(track)
     assert fence.contains(shapely.Polygon([point[::-1] for point in outline]))
+
+
+def measured(drop_height):
+    entries = f"hover 1 kW; hover 2 kW with 5 kg; max_airspeed 22 m/s; drop_height {drop_height} m"
+    return {"drag_coefficient 0.9; frontal_area 0.2 m2; width 1.6 m": f"{entries}; cruise 1.1 kW"}
+
+
+UP, GO, LAND = mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_LAND
+SPEED, RELEASE = (mav.MAV_CMD_DO_CHANGE_SPEED, 0, 0), (mav.MAV_CMD_DO_GRIPPER, 1, 0)
+WAIT = (mav.MAV_CMD_NAV_DELAY, 45, 0)
+
+
+@pytest.mark.parametrize(
+    ("drop_height", "at_the_customer", "warning"),
+    [
+        (80, [(GO, 45, 80), RELEASE], None),
+        (6, [(GO, 0, 80), (GO, 45, 6), RELEASE, (GO, 0, 80)], "descends to 6 m above the base"),
+        (0, [(GO, 0, 80), (LAND, 0, 0), RELEASE, WAIT, (UP, 0, 80), SPEED], "lands at each"),
+    ],
+)
+def test_a_measured_uav_flies_the_phases_that_were_planned(
+    desk, drop_height, at_the_customer, warning
+):
+    desk.write(measured(drop_height), routes=[{"Dam": 1.5}])
+    _, *items = read_back(*desk.export("waypoints"))
+    expected = [(UP, 0, 80), SPEED, *at_the_customer, (GO, 0, 80), (LAND, 0, 0)]
+    assert [(item.command, item.param1, item.z) for item in items] == expected
+    assert {round(item.x, 2) for item in items[2:-2] if item.x} == {60.02}
+    assert [warning in text for text in desk.warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize("form", ["qgc", "waypoints", "geojson", "kml", "csv"])
+def test_an_export_warns_of_a_fleet_that_is_not_measured(desk, form):
+    assert "warning: fleet light is not measured" in desk.run(form).stderr
+    desk.write(measured(80))
+    assert desk.run(form).stderr == ""

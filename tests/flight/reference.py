@@ -2,10 +2,37 @@
 
 from dataclasses import replace
 
-from uavdsl.mission import Customer, Fleet, Mission, Node, Point, Strategy, Weather, Wind, Window
+from uavdsl.mission import (
+    Customer,
+    Fleet,
+    Measured,
+    Mission,
+    Node,
+    Point,
+    Reading,
+    Strategy,
+    Weather,
+    Wind,
+    Window,
+)
+from uavdsl.verifier import physics
 
 AIRSPEED, GROUND_SPEED = Strategy.CONSTANT_AIRSPEED, Strategy.CONSTANT_GROUND_SPEED
 HEAVY = Fleet("heavy", 3, 90, 8e6, 42, 0.54, 1.2, 8.7, 20)
+MEASURED = {
+    "altitude": 12,
+    "max_airspeed": 60,
+    "measured": Measured(
+        hover=(Reading(42, 0, 3000), Reading(72, 0, 6000), Reading(100, 0, 11_000)),
+        cruise=(Reading(72, 20, 7000),),
+        drop_height=5,
+        climb_rate=3,
+        descent_rate=2.5,
+        acceleration=7,
+        pad_time=1,
+    ),
+}
+"""Changes to HEAVY."""
 BREEZE, CALM = Weather(Wind(10, 160)), Weather(Wind(0, 0))
 
 # Airspeed, cargo, watts.
@@ -47,3 +74,14 @@ def with_customer(mission, number, **changes):
     customers = list(mission.customers)
     customers[number - 1] = replace(customers[number - 1], **changes)
     return replace(mission, customers=tuple(customers))
+
+
+def verified_leg(mission, track, cargo):
+    """Whole seconds and joules by the verifier's formulas, for the first fleet and window."""
+    fleet, weather = mission.fleets[0], mission.windows[0].weather
+    parts = physics.stretches(track, mission.strategy, fleet.speed, weather.wind.vector)
+    vertical = sum(physics.vertical_seconds(fleet, mission.base.position, track[0], track[-1]))
+    times = [vertical, *physics.cruise_seconds(parts, fleet)]
+    speeds = [0, *(part.airspeed for part in parts)]
+    watts = [physics.power(fleet, weather.air_density, speed, cargo) for speed in speeds]
+    return physics.whole_seconds(sum(times)), sum(w * t for w, t in zip(watts, times, strict=True))

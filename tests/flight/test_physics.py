@@ -4,13 +4,21 @@ from itertools import product
 import numpy as np
 import pytest
 
-from tests.flight.reference import AIRSPEED, GROUND_SPEED, HEAVY, POWERS, TOURS, mission_at
+from tests.flight.reference import (
+    AIRSPEED,
+    GROUND_SPEED,
+    HEAVY,
+    MEASURED,
+    POWERS,
+    TOURS,
+    mission_at,
+    verified_leg,
+)
 from uavdsl.flight.legs import LegTables
 from uavdsl.flight.power import power_model
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Strategy, Weather, Wind
-from uavdsl.verifier import physics as plain
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -71,7 +79,8 @@ def test_every_leg_agrees_with_the_verifier(seed, tabulated):
     draw = random.Random(seed)
     places = [(draw.uniform(-9000, 9000), draw.uniform(-9000, 9000)) for _ in range(8)]
     weather = Weather(Wind(draw.uniform(0, 28), draw.uniform(0, 360)), draw.uniform(0.8, 1.3))
-    mission = mission_at(places, weather, strategy=draw.choice(list(Strategy)))
+    fleet = MEASURED if seed % 2 else None
+    mission = mission_at(places, weather, fleet, strategy=draw.choice(list(Strategy)))
     legs, nodes, cargo = Physics(mission).legs(0, 0), np.arange(9), draw.uniform(0, 90)
     seconds, joules = legs.fly(nodes[:, None], nodes[None, :], cargo)
     if tabulated:
@@ -79,6 +88,6 @@ def test_every_leg_agrees_with_the_verifier(seed, tabulated):
         seconds, joules = tables.fly(np.array(0), nodes[:, None], nodes[None, :], cargo)
     for tail, head in product(nodes, nodes):
         track = (mission.nodes[tail].position, mission.nodes[head].position)
-        parts = plain.stretches(track, mission.strategy, HEAVY.speed, weather.wind.vector)
-        assert seconds[tail, head] == min(plain.leg_duration(parts), NEVER)
-        assert joules[tail, head] == pytest.approx(plain.leg_energy(parts, HEAVY, weather, cargo))
+        duration, energy = verified_leg(mission, track, cargo)
+        assert seconds[tail, head] == min(duration, NEVER)
+        assert joules[tail, head] == pytest.approx(energy)

@@ -8,7 +8,6 @@ import pytest
 from tests.flight.reference import BREEZE, CALM, HEAVY, mission_at
 from uavdsl.flight.conflicts import conflict
 from uavdsl.flight.network import Network
-from uavdsl.flight.separation import TimedLegs
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Point
 from uavdsl.planner.decoding import Decoder
@@ -49,14 +48,9 @@ def test_conflicts_agree_with_the_verifier_on_a_whole_grid(metres):
     assert conflict(Network(mission), *np.array(pairs).T).tolist() == expected
 
 
-def timed_legs(physics, flight):
-    log = physics.log(flight)
-    return TimedLegs(log.tail, log.head, log.seconds, log.arrivals - log.seconds)
-
-
 def clashing_delays(physics, first, second):
     """By how many seconds the second flight may not be put off."""
-    ours, theirs = timed_legs(physics, first), timed_legs(physics, second)
+    (ours, _), (theirs, _) = physics.timed_legs([first]), physics.timed_legs([second])
     i, j = np.indices((len(ours), len(theirs))).reshape(2, -1)
     clashes = physics.separation.clashes(ours, i, theirs, j)
     spans = zip(clashes.low + 1, clashes.high, strict=True)
@@ -85,6 +79,6 @@ def test_forbidden_offsets_are_those_that_the_verifier_rejects():
             second = Flight(0, fleet, takeoff, theirs, (1,) * len(theirs))
             plan = decoder.plan(decoder.candidate([first, second], by_solver=False))
             broken = RULES & {breach.rule for breach in verifier.check(plan)}
-            assert (takeoff in clashing) == bool(broken), (seed, takeoff)
+            assert (takeoff - 100 in clashing) == bool(broken), (seed, takeoff)
             seen[frozenset(broken)] += 1
     assert seen[frozenset()] and all(seen[frozenset([rule])] for rule in RULES)

@@ -9,11 +9,15 @@ from pathlib import Path
 
 import pytest
 
-from tests.properties.trials import KINDS, kind_of, run, trial_of
+from tests.properties.trials import FIRST_REAL_SEED, KINDS, kind_of, run, trial_of
 
 ON_A_RIDGE = [897, 2936, 3999, 6730]
 """Their battery is just enough for a wind inside the disc."""
-SEEDS = [*range(3 * len(KINDS)), *ON_A_RIDGE]
+SEEDS = [
+    *range(3 * len(KINDS)),
+    *ON_A_RIDGE,
+    *range(FIRST_REAL_SEED, FIRST_REAL_SEED + 3 * len(KINDS)),
+]
 
 
 @pytest.mark.parametrize("seed", SEEDS, ids=lambda seed: f"{kind_of(seed)}-{seed}")

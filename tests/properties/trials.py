@@ -8,11 +8,14 @@ from tests.support import exact_missions
 from tests.support.judge import Fault, faults
 from tests.support.mission_writer import text_of
 from tests.support.missions import tiny_mission
+from tests.support.real_aircraft import with_real_aircraft
 from uavdsl.mission import Goal, Mission
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
 
 KINDS = [*exact_missions.KINDS, "tiny"]
+FIRST_REAL_SEED = 1_000_000
+"""From here on, missions have measured fleets, a separation, or both."""
 RANKINGS = [
     "satisfaction",
     "satisfaction-energy",
@@ -74,10 +77,12 @@ def trial_of(seed):
     rankings = RANKINGS + RESISTANCE_RANKINGS + RANKINGS
     turn, place = divmod(seed, len(KINDS))
     kind, goals = kind_of(seed), goals_of(rankings[(turn + 5 * place) % len(rankings)])
+    real = seed >= FIRST_REAL_SEED
     if kind == "tiny":
         mission = tiny_mission(seed, goals)
+        mission = with_real_aircraft(seed, mission, climb=(4, 8, 10)) if real else mission
     else:
-        mission = exact_missions.exact_mission(kind, seed, goals)
+        mission = exact_missions.exact_mission(kind, seed, goals, real)
     return Trial(seed, kind, mission, settings_for(random.Random(f"settings {seed}"), mission))
 
 

@@ -11,6 +11,8 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+import numpy as np
+
 from tests.support import brute_physics as physics
 from tests.support.brute_geometry import conflict, minus, tracks
 from tests.support.brute_physics import TINY
@@ -24,6 +26,8 @@ class Leg:
     track: tuple
     leaves: int
     arrives: int
+    path: tuple
+    """Seconds, each with a position. Between them the UAV moves evenly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,8 +166,14 @@ def fly(mission, ways, window, fleet, deliveries):
     parts = [pieces(track, cargo) for track, cargo in zip(route, cargoes, strict=True)]
     weather, wind = window.weather, physics.vector(window.weather.wind)
     every_piece = tuple(itertools.chain(*parts))
+    hovering = [
+        (sum(vertical(mission, fleet, way)), kg) for way, kg in zip(route, cargoes, strict=True)
+    ]
+    if fleet.measured and fleet.measured.drop_height:
+        hovering += [(mission.stop_time, kg) for kg in cargoes[:-1]]
     flight = physics.Flight(
-        mission.strategy, fleet, weather.air_density, len(deliveries), every_piece
+        *(mission.strategy, fleet, weather.air_density, len(deliveries), every_piece),
+        tuple(hovering) if fleet.measured else (),
     )
     if not physics.flyable(flight, wind, 0):
         return None
@@ -176,20 +186,55 @@ def fly(mission, ways, window, fleet, deliveries):
 
 
 def pieces(track, cargo):
-    steps = (complex(*minus(end, start)) / 1000 for start, end in itertools.pairwise(track))
-    return [physics.Piece(step / abs(step), abs(step), cargo) for step in steps if step]
+    steps = [complex(*minus(end, start)) / 1000 for start, end in itertools.pairwise(track)]
+    length = sum(map(abs, steps))
+    return [physics.Piece(x / abs(x), abs(x), cargo, abs(x) / length) for x in steps if x]
+
+
+def vertical(mission, fleet, track):
+    """The seconds of a leg's climb, and of its descent."""
+    uav = fleet.measured
+    if not uav or track[0] == track[-1]:
+        return 0, 0
+    heights = [
+        0 if end == mission.base.position else uav.drop_height for end in (track[0], track[-1])
+    ]
+    return tuple(
+        (fleet.altitude - height) / rate + uav.pad_time * (height == 0)
+        for height, rate in zip(heights, (uav.climb_rate, uav.descent_rate), strict=True)
+    )
 
 
 def timed_legs(mission, fleet, wind, route, parts):
     clock = 0
     for track, part in zip(route, parts, strict=True):
-        seconds = sum(
+        exact = [
             metres / physics.speeds(mission.strategy, fleet.speed, wind / heading)[1]
-            for heading, metres, _ in part
-        )
-        arrives = clock + math.ceil(seconds - 1e-6)
-        yield Leg(track, clock, arrives)
+            for heading, metres, _, _ in part
+        ]
+        climb, descent = vertical(mission, fleet, track)
+        lost = fleet.speed / fleet.measured.acceleration if fleet.measured and part else 0
+        arrives = clock + math.ceil(climb + sum(exact) + lost + descent - 1e-6)
+        done = np.cumsum([0, *exact]) / (sum(exact) or 1)
+        times = clock + climb + done * (arrives - clock - climb - descent)
+        places = [complex(*corner) / 1000 for corner in track]
+        path = (clock, places[0]), *zip(times, places, strict=False), (arrives, places[-1])
+        yield Leg(track, clock, arrives, path)
         clock = arrives + mission.stop_time
+
+
+def closest(one, other, delay):
+    """The least distance while both are in the air, when `other` takes off that much later."""
+    (ours, here), (theirs, there) = (
+        map(np.array, zip(*(point for leg in sortie.legs for point in leg.path), strict=True))
+        for sortie in (one, other)
+    )
+    times = np.union1d(ours, theirs + delay)
+    times = times[(times >= max(0, delay)) & (times <= min(ours[-1], theirs[-1] + delay))]
+    gaps = np.interp(times, ours, here) - np.interp(times, theirs + delay, there)
+    steps = np.diff(gaps)
+    shares = np.clip(-(gaps[:-1] * steps.conj()).real / (abs(steps) ** 2 + 1e-30), 0, 1)
+    return abs(np.append(gaps, gaps[:-1] + shares * steps)).min(initial=math.inf)
 
 
 def takeoffs(window, targets, legs):
@@ -258,7 +303,7 @@ def timetable(mission, sorties, options):
     if not sorties:
         return []
     first, *others = sorties
-    rules = mission.takeoff_interval, mission.stop_time, mission.exclusive_crossings
+    rules = rules_of(mission)
     for takeoff in options[0]:
         left = [
             [time for time in times if separated(first, other, time - takeoff, *rules)]
@@ -269,8 +314,13 @@ def timetable(mission, sorties, options):
     return None
 
 
+def rules_of(mission):
+    crossings = mission.exclusive_crossings and not mission.separation
+    return mission.takeoff_interval, mission.stop_time, crossings, mission.separation
+
+
 @lru_cache(maxsize=200_000)
-def separated(one, other, delay, takeoff_interval, stop_time, exclusive_crossings):
+def separated(one, other, delay, takeoff_interval, stop_time, exclusive_crossings, metres):
     """Rules 7 to 9, when `other` takes off `delay` seconds after `one`."""
     if abs(delay) < takeoff_interval:
         return False
@@ -285,4 +335,4 @@ def separated(one, other, delay, takeoff_interval, stop_time, exclusive_crossing
                 return False
         elif a.leaves < arrives and leaves < a.arrives and conflict(a.track, b.track):
             return False
-    return True
+    return not metres or closest(one, other, delay) >= metres - 1e-3

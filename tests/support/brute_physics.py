@@ -27,6 +27,8 @@ class Piece(NamedTuple):
     heading: complex
     metres: float
     cargo: float
+    share: float = 0
+    """Of its leg's length."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Flight:
     air_density: float
     stops: int
     pieces: tuple[Piece, ...]
+    hovering: tuple[tuple[float, float], ...] = ()
+    """Seconds of a measured UAV at hover power, each with its cargo."""
 
 
 def vector(wind):
@@ -52,6 +56,20 @@ def speeds(strategy, speed, relative):
     return speed, relative.real + (speed**2 - relative.imag**2) ** 0.5
 
 
+def measured_power(fleet, density, airspeed, cargo):
+    def hover(mass):
+        masses, watts = np.log([(r.mass, r.watts) for r in fleet.measured.hover]).T
+        slopes = np.diff(watts) / np.diff(masses) if len(masses) > 1 else [1.5]
+        # A far point at each end continues the first law and the last.
+        masses = [masses[0] - 20, *masses, masses[-1] + 20]
+        watts = [watts[0] - 20 * slopes[0], *watts, watts[-1] + 20 * slopes[-1]]
+        return math.exp(np.interp(math.log(mass), masses, watts))
+
+    c = max([0] + [(r.watts - hover(r.mass)) / r.airspeed**3 for r in fleet.measured.cruise])
+    thickness = density / 1.225
+    return hover(fleet.empty_mass + cargo) / thickness**0.5 + c * thickness * airspeed**3
+
+
 def hover_speed(flight, cargo):
     weight = (flight.fleet.empty_mass + cargo) * 9.80665
     return (weight / flight.air_density) ** 0.5 / flight.fleet.width
@@ -61,8 +79,15 @@ def energy(flight, winds):
     """Joules in one wind or in each of an array. Every leg must be flyable in them."""
     fleet, density = flight.fleet, flight.air_density
     joules = fleet.stop_energy * flight.stops
-    for heading, metres, cargo in flight.pieces:
+    joules += sum(
+        seconds * measured_power(fleet, density, 0, kg) for seconds, kg in flight.hovering
+    )
+    for heading, metres, cargo, share in flight.pieces:
         airspeed, ground_speed = speeds(flight.strategy, fleet.speed, winds / heading)
+        if fleet.measured:
+            seconds = metres / ground_speed + share * fleet.speed / fleet.measured.acceleration
+            joules = joules + measured_power(fleet, density, airspeed, cargo) * seconds
+            continue
         hover = hover_speed(flight, cargo)
         drag = fleet.drag_coefficient * fleet.frontal_area * density * airspeed**3 / 2
         lift = hover**4 * density * fleet.width**2 / np.maximum(airspeed, hover)
@@ -132,8 +157,8 @@ def ridges(flight, centre, radius):
     in the winds that bring a piece to its hover speed.
     """
     circles = [(centre, radius)]
-    if flight.strategy is Strategy.CONSTANT_GROUND_SPEED:
-        for heading, _, cargo in flight.pieces:
+    if flight.strategy is Strategy.CONSTANT_GROUND_SPEED and not flight.fleet.measured:
+        for heading, _, cargo, _ in flight.pieces:
             still, hover = flight.fleet.speed * heading, hover_speed(flight, cargo)
             if abs(abs(still - centre) - hover) < radius:
                 circles.append((still, hover))

@@ -14,6 +14,7 @@ from tests.support import brute_physics as physics
 from tests.support.brute_force import all_choices, best_choice, satisfaction
 from tests.support.exact_airspace import circle, corner, corridors, point, polygon
 from tests.support.mission_writer import reread
+from tests.support.real_aircraft import with_real_aircraft
 from uavdsl.mission import Customer, Fleet, Goal, Mission, Node, Strategy, Weather, Wind, Window
 
 WINDOW_SECONDS = 240
@@ -28,13 +29,17 @@ AIRFRAMES = [
 ]
 
 
-def exact_mission(kind, seed, goals=(Goal.SATISFACTION, Goal.ENERGY)):
+def exact_mission(kind, seed, goals=(Goal.SATISFACTION, Goal.ENERGY), real=False):
     """A mission of one of the `KINDS`, often with further limits that bind too."""
     draw = random.Random(f"{kind} {seed}")
     mission = roomy_mission(draw, f"{kind} {seed}")
+    if real:
+        mission = with_real_aircraft(seed, mission)
     extras = draw.sample(EXTRAS, draw.choice([0, 0, 1, 1, 2]))
     for step in dict.fromkeys([*KINDS[kind], *extras]):
         mission = step(draw, mission)
+    if mission.separation and draw.random() < 0.5:
+        mission = tight_separation(draw, mission)
     if Goal.SATISFACTION in goals[1:] and draw.random() < 0.8:
         # Or else flying nothing would win.
         mission = exact_satisfaction(draw, mission)
@@ -155,7 +160,13 @@ def exact_airspeed(draw, mission):
     def need(sortie):
         return max(physics.top_airspeed(sortie.flight, *disc) for disc in discs(mission, sortie))
 
-    return cut_fleets(draw, mission, "max_airspeed", need, 1e-3)
+    mission = cut_fleets(draw, mission, "max_airspeed", need, 1e-3)
+    # The language refuses a measured fleet that is too slow for its own speed.
+    fleets = (
+        replace(f, max_airspeed=max(f.max_airspeed, f.speed)) if f.measured else f
+        for f in mission.fleets
+    )
+    return replace(mission, fleets=tuple(fleets))
 
 
 def exact_max_wind(draw, mission):
@@ -203,6 +214,17 @@ def exact_windows(draw, mission):
         return replace(window, end=min(end, window.end))
 
     return replace(mission, windows=tuple(map(cut, mission.windows)))
+
+
+def tight_separation(draw, mission):
+    """The last window closes at the earliest landing that the separation allows, or before."""
+    best = best_choice(all_choices(mission), (Goal.SATISFACTION, Goal.ENERGY))
+    *others, last = mission.windows
+    if not best or best.makespan <= last.start + 1:
+        return mission
+    return replace(
+        mission, windows=(*others, replace(last, end=best.makespan - draw.randint(0, 1)))
+    )
 
 
 def exact_satisfaction(draw, mission):

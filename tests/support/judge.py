@@ -1,9 +1,10 @@
 """Holds a plan and its proofs against brute force."""
 
 import itertools
+import math
 from typing import NamedTuple
 
-from tests.support.brute_force import all_choices, best_choice, cost, separated
+from tests.support.brute_force import all_choices, best_choice, closest, cost, rules_of, separated
 from uavdsl.mission import Goal
 
 FAULTS = (
@@ -46,6 +47,7 @@ def claim_faults(mission, plan, choices):
     elif plan.status in ("infeasible", "unknown"):
         yield from planless_faults(mission, plan, choices)
     elif own := matching_choice(mission, plan, choices):
+        yield from approach_faults(plan, own)
         for goal, stated in zip(mission.goals, plan.goals, strict=True):
             value = last_landing(plan) if goal is Goal.MAKESPAN else own.value(goal)
             yield from goal_faults(plan, goal, stated, value, best_choice(choices, [goal]))
@@ -53,6 +55,23 @@ def claim_faults(mission, plan, choices):
             choices = [choice for choice in choices if as_good(goal, choice, value)]
     else:
         yield Fault("invalid plan", f"brute force has no such plan: {plan.sorties}")
+
+
+def approach_faults(plan, own):
+    flown = zip(
+        sorted(own.sorties, key=route_of), sorted(plan.sorties, key=planned_route), strict=True
+    )
+    true = min(
+        (
+            closest(one, other, b.takeoff_s - a.takeoff_s)
+            for (one, a), (other, b) in itertools.combinations(flown, 2)
+            if (a.fleet, a.uav) != (b.fleet, b.uav)
+        ),
+        default=math.inf,
+    )
+    stated = math.inf if plan.closest_approach_m is None else plan.closest_approach_m
+    if not math.isclose(stated, true, abs_tol=1e-3):
+        yield Fault("wrong value", f"the closest approach is given as {stated}, and is {true}")
 
 
 def planless_faults(mission, plan, choices):
@@ -144,7 +163,7 @@ def matching_choice(mission, plan, choices):
 
 def well_timed(mission, flown):
     """`flown` pairs each sortie of brute force with that of the plan."""
-    rules = mission.takeoff_interval, mission.stop_time, mission.exclusive_crossings
+    rules = rules_of(mission)
     return all(
         stated.takeoff_s in sortie.takeoffs
         and stated.landing_s == stated.takeoff_s + sortie.duration

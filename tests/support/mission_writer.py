@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import uavdsl
+from uavdsl.language.vocabulary import FORMULA_FIELDS
 from uavdsl.mission import CircleZone, PolygonZone
 
 FLEET_UNITS = {
@@ -17,6 +18,14 @@ FLEET_UNITS = {
     "stop_energy": " J",
     "max_wind": " m/s",
     "max_airspeed": " m/s",
+    "altitude": " m",
+}
+MEASURED_UNITS = {
+    "drop_height": " m",
+    "climb_rate": " m/s",
+    "descent_rate": " m/s",
+    "acceleration": " m/s2",
+    "pad_time": " s",
 }
 
 
@@ -59,8 +68,13 @@ def fleet_line(fleet):
     entries = [
         f"{name} {getattr(fleet, name)}{unit}"
         for name, unit in FLEET_UNITS.items()
-        if getattr(fleet, name) is not None
+        if getattr(fleet, name) is not None and (getattr(fleet, name) or name not in FORMULA_FIELDS)
     ]
+    if uav := fleet.measured:
+        entries += [f"{name} {getattr(uav, name)}{unit}" for name, unit in MEASURED_UNITS.items()]
+        for mass, airspeed, watts in (*uav.hover, *uav.cruise):
+            power = f"{watts} W with {mass - fleet.empty_mass} kg"
+            entries.append(f"cruise {power} at {airspeed} m/s" if airspeed else f"hover {power}")
     return f"fleet {fleet.name} {{ {'; '.join(entries)}; reserve {fleet.reserve * 100:g} % }}"
 
 
@@ -98,7 +112,10 @@ def setting_lines(mission):
     yield f"strategy {mission.strategy}"
     yield f"stop_time {mission.stop_time} s"
     yield f"takeoff_interval {mission.takeoff_interval} s"
-    yield f"crossings {'exclusive' if mission.exclusive_crossings else 'ignored'}"
+    if mission.separation:
+        yield f"separation {mission.separation} m"
+    else:
+        yield f"crossings {'exclusive' if mission.exclusive_crossings else 'ignored'}"
     if mission.split_step:
         yield f"deliveries split by {mission.split_step} kg"
     if mission.required_satisfaction:

@@ -106,7 +106,7 @@ class Legs:
         airspeed, time = fly_straight(self._strategy, self.fleet.speed, steps, wind)
         if self.fleet.max_airspeed is not None:
             time[(airspeed > self.fleet.max_airspeed + SPEED_NOISE) & (time > 0)] = np.inf
-        return np.maximum(airspeed, SPEED_NOISE), time
+        return np.maximum(airspeed, SPEED_NOISE), np.minimum(time, NEVER)
 
     def _energy_by_piece(self, tail: Ints, head: Ints, cargo: Floats) -> Floats:
         pieces = self.network.segments(tail, head)

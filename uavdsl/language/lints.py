@@ -103,7 +103,7 @@ def _lint_touching_windows(draft: Draft, mission: Mission) -> None:
         if earlier.end == later.start:
             names = f"{quoted(earlier.name)} and {quoted(later.name)}"
             message = f"{names} touch, and `separation` holds only within each flying window"
-            hint = "a UAV may take off as another lands; leave a gap, or heed the closest approach"
+            hint = "one UAV may take off in the second that another lands; `plan` warns if one does"
             draft.source.warn(draft.names["flying window"][later.name], message, hint)
             return
 

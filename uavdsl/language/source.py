@@ -14,7 +14,7 @@ from uavdsl.errors import Diagnostic
 from uavdsl.language.limits import MAX_ERRORS, MAX_NAME_LENGTH, MAX_WARNINGS
 
 LINE_END = re.compile(r"\r\n?|\n")
-_LONGEST_LIST = 16
+_LONGEST_LIST = 24
 _LONGEST_QUOTE = 60
 
 

@@ -16,6 +16,8 @@ from uavdsl.optimiser.instance import Instance
 _MOST_LEGS_REARRANGED = 400
 _ORDERS_TRIED = 6
 _MARGINS = (60, 40, 20, 10, 5)
+_SMALL_MARGINS = (2, 1)
+"""Worth having where the separation is in metres, and a second is many of those."""
 
 _Gaps = list[list[tuple[int, int, int]]]
 """For each sortie: another, and the open interval after that one's take-off that it must avoid."""
@@ -118,7 +120,7 @@ class Traffic:
         if gaps is None:
             return self
         order = sorted(range(len(self.columns)), key=self.delays.__getitem__)
-        for margin in _MARGINS:
+        for margin in _MARGINS + (_SMALL_MARGINS if self._separation.metres else ()):
             delays: dict[int, int] = {}
             for sortie in order:
                 column = self.columns[sortie]

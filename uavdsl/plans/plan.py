@@ -102,7 +102,9 @@ class WindLimit:
 
     @property
     def figure(self) -> str:
-        """Rounded down."""
+        """A vMIN is shown as it is elsewhere, and `max_wind` is never rounded up."""
+        if self.limited_by != "max_wind":
+            return f"{self.speed:.2f} m/s"
         return f"{number(math.floor(self.speed * 100 + 1e-6) / 100, 2)} m/s"
 
     @property

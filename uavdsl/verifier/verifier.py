@@ -75,7 +75,7 @@ class Verifier:
         who = Encounter(
             uavs=tuple(flown.uav for flown in found.sorties),
             at_s=round(found.second, 3),
-            at_time=timestamp(self._mission.start, round(found.second)),
+            at_time=timestamp(self._mission.start, int(round(found.second, 3))),
         )
         return replace(plan, closest_approach_m=round(found.metres, 3), closest_approach=who)
 

@@ -56,9 +56,10 @@ class Incumbent:
         self.chosen_by_solver |= chosen and order == 0
 
     def loosen(self) -> None:
-        """At constant airspeed a change of wind shifts the times, so spare time becomes margin."""
+        """Spare time becomes margin, where the wind shifts times or only metres part the UAVs."""
         mission = self.instance.mission
-        if mission.strategy is Strategy.CONSTANT_AIRSPEED and Goal.MAKESPAN not in mission.goals:
+        delicate = mission.strategy is Strategy.CONSTANT_AIRSPEED or mission.separation
+        if delicate and Goal.MAKESPAN not in mission.goals:
             self.plan, self._offered = self.plan.spread(), False
 
     def offer(self) -> None:
