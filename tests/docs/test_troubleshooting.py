@@ -9,7 +9,7 @@ from tests.docs.pages import MANUAL, README
 from tests.docs.shell import run
 
 (MISSION,) = (block.text for block in README.blocks() if block.language == "uav")
-PLAN = """{"mission": "other", "sorties": [{"window": "morning", "fleet": "courier", "uav": 1,
+PLAN = """{"mission": "other", "sorties": [{"window": "morning", "fleet": "lifter", "uav": 1,
            "takeoff_s": 0, "stops": [{"node": "Farm", "delivered_kg": 1}]}]}"""
 CHECK, PLAN_IT = "uavdsl check m.uav", "uavdsl plan m.uav"
 
@@ -17,13 +17,13 @@ CHECK, PLAN_IT = "uavdsl check m.uav", "uavdsl plan m.uav"
 @pytest.mark.parametrize(
     ("old", "new", "command", "status", "quoted"),
     [
-        ("(3 km, 4 km)", "(3, 4)", CHECK, 2, "a coordinate needs a unit"),
-        ("5 kg", "3,5 kg", CHECK, 2, "what does the comma in … mean?"),
-        ("400 Wh", "22000 mAh", CHECK, 2, "measures charge, not energy"),
+        ("(2 km, 2 km)", "(2, 2)", CHECK, 2, "a coordinate needs a unit"),
+        ("15 kg", "3,5 kg", CHECK, 2, "what does the comma in … mean?"),
+        ("3968.8 Wh", "76000 mAh", CHECK, 2, "measures charge, not energy"),
         ("from SSE", "SSE", CHECK, 2, "the wind's direction needs"),
         ("payload", "paylod", CHECK, 2, "unknown fleet entry"),
-        ("400 Wh", "40 Wh", PLAN_IT, 0, "needs … in its best window"),
-        ("5 kg", "2 kg", PLAN_IT, 0, "could be served alone"),
+        ("", "", PLAN_IT, 0, "needs … in its best window"),
+        ("count 2", "count 1", PLAN_IT, 0, "could be served alone"),
         (
             "strategy",
             "require satisfaction >= 100 %\nstrategy",

@@ -1,5 +1,6 @@
 """What `compile` writes is solved alone, and what it cannot write is refused."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,14 @@ def test_the_written_model_has_the_known_optimum(printed):
     (energy,) = (line.split()[1] for line in lines if line.startswith("energy: "))
     assert "satisfaction: 78.947 %" in lines
     assert float(energy) == pytest.approx(6861.1, rel=1e-3)
+
+
+@pytest.mark.parametrize(("metres", "percent"), [(400, 100), (401, 70)])
+def test_the_written_model_keeps_the_separation(printed, metres, percent):
+    """The window has room for both round trips only if they may be 400 m apart."""
+    more = "customer Mill at (-3 km, 4 km) demand 70 kg\nstop_time 0 s\n"
+    text = edited("1 h { wind 10 m/s from 160 deg", "520 s { wind calm", more)
+    assert f"satisfaction: {percent}.000 %" in printed(uavdsl.parse(f"{text}separation {metres} m"))
 
 
 def test_the_header_says_which_goals_are_left_for_later():
@@ -78,3 +87,10 @@ def test_refuses_what_is_far_too_large(text, cause):
 def test_refuses_what_it_cannot_express(text, cause):
     with pytest.raises(uavdsl.InputError, match=f"cannot honour `{cause}`"):
         uavdsl.compile(uavdsl.parse(text), formulation="paper")
+
+
+@pytest.mark.skipif(not shutil.which("minizinc"), reason="no native MiniZinc is installed")
+def test_a_native_minizinc_plans_a_mission_with_no_arcs():
+    mission = uavdsl.parse(edited("demand 30 kg", "demand 300 kg"))
+    plan = uavdsl.plan(mission, formulation="paper", solver="gecode", minizinc="minizinc")
+    assert (plan.status, plan.sorties) == ("optimal", ())

@@ -91,7 +91,12 @@ def _read_telemetry(path: Path) -> Log:
     for message in _messages(mavmmaplog(str(path)), *kinds):
         kind, system, received = message.get_type(), message.get_srcSystem(), message._timestamp
         if kind == "GLOBAL_POSITION_INT":
-            place = message.lon / 1e7, message.lat / 1e7, message.alt / 1e3
+            # A vehicle that does not know its altitude sends 0.
+            place = (
+                message.lon / 1e7,
+                message.lat / 1e7,
+                (message.alt or message.relative_alt) / 1e3,
+            )
             tracks[system].append((received, message.time_boot_ms / 1e3, *place))
         elif message.current_battery != UNKNOWN_CURRENT:
             if kind == "SYS_STATUS":

@@ -96,7 +96,8 @@ class ArcModel:
         """The plan that a solution stands for."""
         graph, values = self.graph, solution.values
         flights = []
-        for sortie, shift in enumerate(graph.shift_of):
+        # With no arcs, some versions of MiniZinc give `uses` no rows either.
+        for sortie, shift in enumerate(graph.shift_of if len(graph.tail) else ()):
             used = np.flatnonzero(values["uses"][sortie])
             successor = dict(zip(graph.tail[used].tolist(), graph.head[used].tolist(), strict=True))
             stops = [graph.base]
