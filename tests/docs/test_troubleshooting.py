@@ -10,7 +10,7 @@ from tests.docs.shell import run
 
 (MISSION,) = (block.text for block in README.blocks() if block.language == "uav")
 PLAN = """{"mission": "other", "sorties": [{"window": "morning", "fleet": "lifter", "uav": 1,
-           "takeoff_s": 0, "stops": [{"node": "Farm", "delivered_kg": 1}]}]}"""
+           "takeoff_s": 0, "stops": [{"node": "Farm", "delivered_kg": 10}]}]}"""
 CHECK, PLAN_IT = "uavdsl check m.uav", "uavdsl plan m.uav"
 
 

@@ -60,12 +60,12 @@ def test_colour_only_on_a_terminal(monkeypatch, stream, no_colour, coloured):
     monkeypatch.setenv("NO_COLOR", no_colour)
     monkeypatch.setattr(sys, "stdout", out := stream())
     monkeypatch.setattr(sys, "stderr", err := stream())
-    error = str(analyse(STARTER.replace("450 Wh", "450 kg"), file="m.uav").errors[0])
+    error = str(analyse(STARTER.replace("900 Wh", "900 kg"), file="m.uav").errors[0])
     terminal.show_mission(STARTER)
     terminal.say(error)
     for shown, text in ((out.getvalue(), STARTER), (err.getvalue(), error + "\n")):
         assert ESCAPES.sub("", shown) == text
-        assert ("  battery 450" not in shown) is coloured
+        assert ("  battery 900" not in shown) is coloured
 
 
 @pytest.mark.skipif(not shutil.which("nvim"), reason="Neovim is not installed")
@@ -100,5 +100,5 @@ def test_the_lines_for_neovim(tmp_path):
     )
     column, hover, choice = json.loads(result.stdout)
     assert column == line.encode().index(b"kgg")
-    assert "Farm: 3 kg, 5 km from the base" in hover
+    assert "Farm: 3 kg, 3.61 km from the base" in hover
     assert choice == "kg"

@@ -138,7 +138,7 @@ def test_a_large_plan_loses_no_stop_and_no_map(show, monkeypatch):
 def test_a_forecast_beyond_vmin_is_not_green(show):
     text = TRIANGLE.replace(DAY, DAY.replace("10 m/s from 160", "15.6 m/s from 160"))
     page = show(page_of(text.replace("to 1 h", "to 2 h"), plan_of(sortie("A", "B", "C"))))
-    assert rows(page, ".windows")[0][-1] == "orange"
+    assert rows(page, ".windows")[0][8] == "orange"
 
 
 def test_the_map_shows_the_airspace_and_the_way_around_it(show):

@@ -11,8 +11,11 @@ from tests.flight.reference import AIRSPEED, BREEZE, CALM, GROUND_SPEED, MEASURE
 from tests.flight.test_separation import clashing_delays
 from tests.support import brute_force
 from tests.support.brute_geometry import tracks
+from uavdsl.analysis.resistance.analysis import analyse
+from uavdsl.analysis.resistance.trial import fly_in
 from uavdsl.flight.separation import Clashes
 from uavdsl.flight.sortie import Flight, Physics
+from uavdsl.flight.wind import as_wind
 from uavdsl.mission import Airspace, CircleZone, Point
 from uavdsl.planner.decoding import Decoder
 from uavdsl.verifier import Verifier
@@ -109,3 +112,23 @@ def test_intervals_merge_only_within_a_pair_and_where_they_leave_no_second_free(
     merged = Clashes(*np.array(rows).T).merged()
     found = np.stack([merged.first, merged.second, merged.low, merged.high], 1).tolist()
     assert found == [[0, 1, 0, 9], [0, 1, 9, 12], [0, 2, 2, 4], [1, 1, -9, 30]]
+
+
+def test_every_margin_ends_at_a_wind_that_the_verifier_rejects():
+    seen = Counter()
+    for seed in range(80):
+        mission, (first, second) = random_pair(seed)
+        physics = Physics(mission := replace(mission, strategy=AIRSPEED))
+        second = replace(second, takeoff=103 + max(clashing_delays(physics, first, second)))
+        end = max(physics.log(flight).arrivals[-1] for flight in (first, second)) + 9
+        mission = replace(mission, windows=(replace(mission.windows[0], end=int(end)),))
+        plan = plan_of(physics, first, second)
+        timing, forecast = analyse(mission, plan).windows[0].timing, mission.windows[0].weather.wind
+        for margin, rules in ((timing.overrun, {"window"}), (timing.separation, RULES)):
+            if margin:
+                inside = (complex(*forecast.vector) + 3 * complex(*margin.wind.vector)) / 4
+                for wind, breaks in ((margin.wind, True), (as_wind(inside), False)):
+                    found = {breach.rule for breach in fly_in(mission, plan, wind).breaches}
+                    assert bool(found & rules) is breaks or "wind" in found, (seed, margin)
+                seen[margin.what.split()[-1]] += "wind" not in found
+    assert min(seen["closes"], seen["m"]) > 20

@@ -67,6 +67,11 @@ class Legs:
         place = self.network.place
         return np.asarray(np.add(*self.phases.vertical(place[tail], place[head], place[self.base])))
 
+    def overhead(self, tail: Ints, head: Ints) -> Floats:
+        """The seconds that all the phases add to the steady flight, in any wind."""
+        moves = self.network.place[tail] != self.network.place[head]
+        return np.asarray(self.vertical(tail, head) + self.phases.acceleration * moves)
+
     def _profile(self, tail: Ints, head: Ints) -> tuple[Ints, _Profile]:
         tail, head = np.broadcast_arrays(tail, head)
         shape, tail, head = tail.shape, tail.ravel(), head.ravel()

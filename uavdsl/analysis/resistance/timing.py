@@ -18,6 +18,7 @@ from uavdsl.flight.wind import NEVER, Winds, as_wind, fly_straight, whole_second
 from uavdsl.mission import Strategy
 from uavdsl.plans import Sortie
 from uavdsl.plans.figures import number
+from uavdsl.tolerances import MOMENT
 
 _RING = np.exp(1j * np.radians(np.arange(0, 360, 2)))
 _RING_SPACING = 0.25
@@ -61,6 +62,11 @@ class _Events:
         self.tail, self.head = self.legs.tail, self.legs.head
         self._lands = physics.network.is_base[self.head]
         self.speed = np.array([mission.fleets[f.fleet].speed for f in flights])[self.sortie]
+        self.overhead = np.zeros(len(self.tail))
+        for fleet in {flight.fleet for flight in flights}:
+            own = self.legs.fleet == fleet
+            legs = physics.legs(fleet, flights[0].window)
+            self.overhead[own] = legs.overhead(self.tail[own], self.head[own])
         self._first = np.searchsorted(self.sortie, self.sortie)
         self._takeoff = np.array([flight.takeoff for flight in flights])[self.sortie]
         nodes = mission.nodes
@@ -74,7 +80,7 @@ class _Events:
     def times(self, winds: Winds) -> Ints:
         """Shape (wind, event). A leg that cannot be flown takes NEVER seconds."""
         _, exact = fly_straight(*self._pieces, winds[:, None])
-        seconds = whole_seconds(np.add.reduceat(exact, self._first_piece, axis=1))
+        seconds = whole_seconds(np.add.reduceat(exact, self._first_piece, axis=1) + self.overhead)
         with_stop = seconds + self.physics.mission.stop_time
         before = np.cumsum(with_stop, axis=1) - with_stop
         starts = self._takeoff + before - before[:, self._first]
@@ -145,8 +151,9 @@ class _Separation:
         pairs = events.legs.take(ours), events.legs.take(theirs)
         for rule, applies in events.physics.separation.encounters(*pairs):
             if rule.name == "overtaking":
-                # At one airspeed, two UAVs on a leg take equally long in every wind.
-                applies &= (events.speed[ours] != events.speed[theirs]) & (pairs[0].seconds > 0)
+                # Alike in these, two UAVs on a leg take equally long in every wind.
+                unlike = [each[ours] != each[theirs] for each in (events.speed, events.overhead)]
+                applies &= (unlike[0] | unlike[1]) & (pairs[0].seconds > 0)
             if rule.name not in _LOST:
                 continue
             one, other = ours[applies], theirs[applies]
@@ -197,11 +204,11 @@ class _Distance:
         moves = self._motion.moves(legs, winds[flyable])
         moves = replace(moves, start=moves.start[:, None], step=moves.step[:, None])
         begins, ends = moves.begins.min(axis=1), (moves.begins + moves.lasts).max(axis=1)
-        close = np.flatnonzero(ends[self._earlier] >= begins[self._later])
+        close = np.flatnonzero(ends[self._earlier] >= begins[self._later] - MOMENT)
         for first in range(0, len(close), size := _PAIRS_AT_ONCE // len(flyable)):
             some = close[first : first + size]
             one, other = moves.take(self._earlier[some]), moves.take(self._later[some])
-            if found := _first(meeting_delays(one, other, self._metres)[1].T >= 0):
+            if found := _first(meeting_delays(one, other, self._metres)[1].T >= -MOMENT):
                 both = " and ".join(events.uav(each.leg[found[1]]) for each in (one, other))
                 metres = number(events.physics.mission.separation or 0, 1)
                 return int(flyable[found[0]]), f"{both} come closer than {metres} m"
