@@ -85,7 +85,9 @@ def test_the_chart_has_a_point_for_each_flight(hangar):
     fit = hangar.add_all(FLIGHTS).fit()
     lines = [line for line in fit_chart(fit).axes[0].lines if line.get_label().endswith("kg")]
     points = {tuple(point) for line in lines for point in line.get_xydata()}
-    assert points == {(each.flight.joules / 3600, each.predicted / 3600) for each in fit.trials}
+    assert points == {
+        (each.flight.joules / 3600, each.predicted / 3600) for each in fit.predictions
+    }
 
 
 @pytest.mark.parametrize(("name", "module"), [("a.ulg", "pyulog"), ("a.bin", "pymavlink.DFReader")])

@@ -53,10 +53,10 @@ def words(fit):
 def test_every_format_gives_the_aircraft(hangar, write, suffix):
     flights = [(samples[::2], payload) for samples, payload in campaign(UAV)]
     fit = hangar.add_all(flights, write, suffix).fit()
-    assert (len(fit.trials), fit.book.left_out) == (6, [])
+    assert (len(fit.predictions), fit.book.left_out) == (6, [])
     assert_recovered(fit)
     # The planner charges the drag of full speed while it speeds up, which errs on the safe side.
-    assert all(-1 < trial.error < 8 for trial in fit.trials)
+    assert all(-1 < trial.error < 8 for trial in fit.predictions)
 
 
 @pytest.mark.parametrize(
@@ -83,8 +83,8 @@ def test_a_noisy_receiver_at_one_hertz_still_gives_the_energy(hangar):
         )
 
     fit = hangar.add_all([(blurred(samples), load) for samples, load in campaign(UAV)]).fit()
-    assert len(fit.trials) == 6
-    assert all(-1 < trial.error < 9 for trial in fit.trials)
+    assert len(fit.predictions) == 6
+    assert all(-1 < trial.error < 9 for trial in fit.predictions)
     assert fit.entries.fleet.measured.climb_rate == approx(UAV.climb_rate, rel=0.1)
 
 

@@ -61,7 +61,7 @@ def errors_on_other_flights(fit):
 
 def test_the_phases_of_every_matrice_log_are_found(matrice):
     totals = {f"m100/{row['flight']}.csv": row for row in table("m100_totals.csv")}
-    assert (len(matrice.trials), matrice.book.left_out) == (30, [])
+    assert (len(matrice.predictions), matrice.book.left_out) == (30, [])
     for flight in matrice.book.flights:
         assert (len(flight.legs), len(flight.climbs)) == (3, 1)
         if known := totals.get(flight.name):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from uavdsl.fitting.estimates import PowerCurve, estimate_power, estimate_timing
-from uavdsl.fitting.phases import Flight
+from uavdsl.fitting.phases import LoggedFlight
 from uavdsl.flight.phases import Phases
 from uavdsl.flight.power import power_model
 from uavdsl.language import parse
@@ -34,7 +34,7 @@ class Entries:
     """The entries that the flights cannot tell."""
 
     @staticmethod
-    def of(flights: Sequence[Flight], empty_mass: float) -> "Entries":
+    def of(flights: Sequence[LoggedFlight], empty_mass: float) -> "Entries":
         curve = estimate_power(flights, empty_mass)
         loads = sorted(flight.log.payload for flight in flights)
         # One entry lies at the middle load, which is one that was flown.
@@ -60,7 +60,7 @@ class Entries:
         text = _MISSION.format(empty_mass=literal(self.empty_mass), entries="; ".join(self.lines))
         return parse(text, name="the fitted entries").fleets[0]
 
-    def predict(self, flight: Flight) -> float:
+    def predict(self, flight: LoggedFlight) -> float:
         """The joules of the same climbs, legs, hovering and descents, as the planner flies them."""
         fleet, cargo = self.fleet, flight.log.payload
         power = power_model(fleet, flight.log.air_density)

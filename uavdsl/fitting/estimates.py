@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.arrays import Floats
-from uavdsl.fitting.phases import Flight, Vertical
+from uavdsl.fitting.phases import LoggedFlight, Vertical
 from uavdsl.flight.power import IDEAL_HOVER_EXPONENT
 from uavdsl.mission import STANDARD_AIR_DENSITY
 
@@ -44,7 +44,7 @@ class PowerCurve(NamedTuple):
         return float(self.watts * (mass / self.mass) ** (self.exponent or IDEAL_HOVER_EXPONENT))
 
 
-def estimate_timing(flights: Sequence[Flight]) -> Timing:
+def estimate_timing(flights: Sequence[LoggedFlight]) -> Timing:
     climb = _vertical_rate([flight.climbs for flight in flights])
     descent = _vertical_rate([flight.descents for flight in flights])
     legs = [leg for flight in flights for leg in flight.legs]
@@ -92,7 +92,7 @@ class _Parts(NamedTuple):
     """As a share of the standard."""
 
 
-def estimate_power(flights: Sequence[Flight], empty_mass: float) -> PowerCurve:
+def estimate_power(flights: Sequence[LoggedFlight], empty_mass: float) -> PowerCurve:
     rows = [
         (*part, empty_mass + f.log.payload, f.log.air_density / STANDARD_AIR_DENSITY)
         for f in flights

@@ -21,7 +21,7 @@ _LONGEST_HESITATION = 8
 _LONGEST_PAD_TIME = 60
 
 
-class Leg(NamedTuple):
+class LoggedLeg(NamedTuple):
     """From rest to rest, with any hesitation before the next leg."""
 
     metres: float
@@ -39,12 +39,12 @@ class Vertical(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Flight:
+class LoggedFlight:
     name: str
     log: ListedLog
     seconds: float
     joules: float
-    legs: list[Leg]
+    legs: list[LoggedLeg]
     climbs: list[Vertical]
     descents: list[Vertical]
     hover_seconds: float
@@ -56,7 +56,7 @@ class Flight:
     """The mean over the level seconds, which are those of the legs."""
 
 
-def split_into_phases(trace: Trace, name: str, log: ListedLog) -> Flight:
+def split_into_phases(trace: Trace, name: str, log: ListedLog) -> LoggedFlight:
     """`trace` is one flight. Height that is gained or lost along a leg counts as level flight."""
     spans = _leg_spans(trace)
     level = np.zeros(len(trace), bool)
@@ -73,7 +73,7 @@ def split_into_phases(trace: Trace, name: str, log: ListedLog) -> Flight:
         if _seconds(span) > (_LONGEST_PAD_TIME if at_ground else _LONGEST_HESITATION):
             hovering += _seconds(span)
             shows_pad &= not at_ground
-    return Flight(
+    return LoggedFlight(
         name,
         log,
         len(trace) * STEP,
@@ -119,12 +119,12 @@ def _samples_to_rest(speed: Floats) -> int:
     return round(min(samples, _LONGEST_HESITATION / 2 / STEP))
 
 
-def _leg(trace: Trace) -> Leg:
+def _leg(trace: Trace) -> LoggedLeg:
     speed = trace.ground_speed
     metres, seconds = float(speed.sum()) * STEP, len(speed) * STEP
     reach = min((len(speed) + 1) // 2, round(_LONGEST_RAMP / STEP))
     lost = _seconds_lost(speed[:reach]) + _seconds_lost(speed[::-1][:reach])
-    return Leg(metres, seconds, metres / max(seconds - lost, STEP))
+    return LoggedLeg(metres, seconds, metres / max(seconds - lost, STEP))
 
 
 def _seconds_lost(speed: Floats) -> float:

@@ -11,7 +11,7 @@ from uavdsl.fitting.autopilot_logs import FORMATS, read_autopilot_log
 from uavdsl.fitting.csv_log import read_csv_log
 from uavdsl.fitting.flight_list import ListedLog
 from uavdsl.fitting.log import Log, Unusable
-from uavdsl.fitting.phases import Flight, split_into_phases
+from uavdsl.fitting.phases import LoggedFlight, split_into_phases
 from uavdsl.fitting.trace import Trace, check_flight, find_flights
 
 
@@ -25,7 +25,7 @@ class LeftOut(NamedTuple):
 
 @dataclass
 class Logbook:
-    flights: list[Flight] = field(default_factory=list)
+    flights: list[LoggedFlight] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -25,7 +25,7 @@ def fit_text(fit: Fit) -> str:
     ]
     cover = f"`reserve {fit.reserve} %` would have covered the worst, {worst.flight.name}."
     above = [
-        f"Fitted to {len(fit.trials)} flights, for `empty_mass {mass} kg`.",
+        f"Fitted to {len(fit.predictions)} flights, for `empty_mass {mass} kg`.",
         f"The logs span {listed(spans, 'and')}.",
     ]
     below = [
@@ -47,13 +47,13 @@ def fit_document(fit: Fit) -> dict[str, Any]:
         **{f"{name}_{unit.replace('/', '')}": span for (name, unit), span in _spans(fit).items()},
         "flights": [
             {
-                "name": trial.flight.name,
-                "payload_kg": trial.flight.log.payload,
-                "duration_s": round(trial.flight.seconds, 1),
-                "logged_wh": round(trial.flight.joules / 3600, 3),
-                "predicted_wh": round(trial.predicted / 3600, 3),
+                "name": each.flight.name,
+                "payload_kg": each.flight.log.payload,
+                "duration_s": round(each.flight.seconds, 1),
+                "logged_wh": round(each.flight.joules / 3600, 3),
+                "predicted_wh": round(each.predicted / 3600, 3),
             }
-            for trial in fit.trials
+            for each in fit.predictions
         ],
         "left_out": [each._asdict() for each in fit.book.left_out],
         "notes": [*_cautions(fit), *fit.book.warnings],

@@ -8,7 +8,7 @@ import numpy as np
 
 from uavdsl.errors import InputError
 from uavdsl.fitting.entries import Entries
-from uavdsl.fitting.phases import Flight
+from uavdsl.fitting.phases import LoggedFlight
 from uavdsl.fitting.reading import Logbook
 from uavdsl.plans.figures import counted
 
@@ -16,8 +16,8 @@ FEWEST_FLIGHTS = 4
 _MOST_FOLDS = 30
 
 
-class Trial(NamedTuple):
-    flight: Flight
+class Prediction(NamedTuple):
+    flight: LoggedFlight
     predicted: float
     """Joules, by entries that were fitted without this flight."""
 
@@ -31,15 +31,15 @@ class Trial(NamedTuple):
 class Fit:
     book: Logbook
     entries: Entries
-    trials: list[Trial]
+    predictions: list[Prediction]
 
     def error(self, percentile: float) -> float:
-        return float(np.percentile([abs(trial.error) for trial in self.trials], percentile))
+        return float(np.percentile([abs(each.error) for each in self.predictions], percentile))
 
     @property
-    def worst(self) -> Trial:
+    def worst(self) -> Prediction:
         """The flight that took the most above its prediction."""
-        return min(self.trials, key=lambda trial: trial.error)
+        return min(self.predictions, key=lambda each: each.error)
 
     @property
     def reserve(self) -> int:
@@ -65,5 +65,5 @@ def fit_flights(book: Logbook, empty_mass: float) -> Fit:
         fold: Entries.of([flight for other, flight in folds if other != fold], empty_mass)
         for fold in dict(folds)
     }
-    trials = [Trial(flight, without[fold].predict(flight)) for fold, flight in folds]
-    return Fit(book, Entries.of(flights, empty_mass), trials)
+    predictions = [Prediction(flight, without[fold].predict(flight)) for fold, flight in folds]
+    return Fit(book, Entries.of(flights, empty_mass), predictions)

@@ -9,19 +9,19 @@ from uavdsl.plans.figures import kilograms
 
 def fit_chart(fit: Fit) -> Figure:
     """Each load has its own marker, if there are enough."""
-    loads = sorted({trial.flight.log.payload for trial in fit.trials})
+    loads = sorted({each.flight.log.payload for each in fit.predictions})
     groups = (
         {kilograms(load): [load] for load in loads}
         if len(loads) <= len(PALETTE)
         else {"flights": loads}
     )
-    energies = [x / 3600 for trial in fit.trials for x in (trial.flight.joules, trial.predicted)]
+    energies = [x / 3600 for each in fit.predictions for x in (each.flight.joules, each.predicted)]
     ends = (0.9 * min(energies), 1.05 * max(energies))
     with new_figure(5.2, 5.4) as figure:
         axes = figure.subplots()
         for index, (label, own) in enumerate(groups.items()):
-            trials = [trial for trial in fit.trials if trial.flight.log.payload in own]
-            points = [(trial.flight.joules / 3600, trial.predicted / 3600) for trial in trials]
+            predictions = [each for each in fit.predictions if each.flight.log.payload in own]
+            points = [(each.flight.joules / 3600, each.predicted / 3600) for each in predictions]
             axes.plot(*zip(*points, strict=True), MARKERS[index], c=colour(index), label=label)
         axes.plot(ends, ends, color=GREY, linewidth=0.8, label="as logged")
         if fit.reserve:
