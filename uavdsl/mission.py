@@ -1,9 +1,11 @@
 """A checked mission, in SI units: metres, kilograms, seconds and joules. Angles are degrees."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 STANDARD_AIR_DENSITY = 1.225
@@ -28,11 +30,13 @@ class Goal(StrEnum):
     SORTIES = "sorties"
     UAVS = "uavs"
     RESISTANCE = "resistance"
+    ORDERS = "orders"
+    WAITING = "waiting"
 
     @property
     def maximized(self) -> bool:
         """Whether more is better."""
-        return self in (Goal.SATISFACTION, Goal.RESISTANCE)
+        return self in (Goal.SATISFACTION, Goal.ORDERS, Goal.RESISTANCE)
 
 
 class Point(NamedTuple):
@@ -44,7 +48,7 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Node:
-    """A named place: the base, a waypoint, or a customer."""
+    """A named place: a base, a waypoint, or a customer."""
 
     name: str
     position: Point
@@ -52,12 +56,22 @@ class Node:
 
 @dataclass(frozen=True)
 class Customer(Node):
-    """A place with a demand."""
+    """A place with an order: a demand, a pick-up, or both."""
 
     demand: float
     priority: float = 1.0
     hours: tuple[int, int] | None = None
-    """The first and the last second at which a UAV may arrive."""
+    """The first and the last second at which a UAV may arrive. `by` sets the last."""
+    pickup: float = 0.0
+    release: int = 0
+    """The sortie that serves it takes off in this second or later."""
+    stop_time: int | None = None
+    """None for the mission's."""
+
+    @property
+    def mass(self) -> float:
+        """What is delivered and collected together."""
+        return self.demand + self.pickup
 
 
 class Reading(NamedTuple):
@@ -110,6 +124,10 @@ class Fleet:
     max_airspeed: float | None = None
     altitude: float | None = None
     measured: Measured | None = None
+    base: str | None = None
+    """The name of its base; None for the first."""
+    turnaround: int | None = None
+    """From a landing to the UAV's next take-off. With None it flies once in each window."""
 
     @property
     def usable_energy(self) -> float:
@@ -142,7 +160,7 @@ class Weather:
 
 @dataclass(frozen=True)
 class Window:
-    """A flying window: each UAV starts it fully charged and flies at most one sortie in it."""
+    """A flying window. One that is cut by the hours of a zone gives several of the same name."""
 
     name: str
     start: int
@@ -170,6 +188,8 @@ class CircleZone:
     """No leg comes closer than this."""
     margin: float = 0.0
     """The outer part of `radius`, which a geofence leaves out."""
+    hours: tuple[int, int] | None = None
+    """From when to when it is in force; None for always."""
 
 
 @dataclass(frozen=True)
@@ -180,6 +200,7 @@ class PolygonZone:
     outline: tuple[Point, ...]
     holes: tuple[tuple[Point, ...], ...] = ()
     margin: float = 0.0
+    hours: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)
@@ -190,6 +211,16 @@ class Airspace:
     waypoints: tuple[Node, ...] = ()
     corridors: tuple[tuple[Point, Point], ...] = ()
     """Straight stretches that may be flown either way. With none, all free air may be flown."""
+
+    @cached_property
+    def hours(self) -> dict[int, tuple[int, int]]:
+        """Of the zones that have any, by their place in `zones`."""
+        return {number: zone.hours for number, zone in enumerate(self.zones) if zone.hours}
+
+    def lifted(self, window: Window) -> frozenset[int]:
+        """The zones that do not count in the window, since their hours do not overlap it."""
+        spans = self.hours.items()
+        return frozenset(n for n, (a, b) in spans if b <= window.start or window.end <= a)
 
 
 @dataclass(frozen=True)
@@ -206,6 +237,7 @@ class Mission:
 
     name: str
     base: Node
+    """The first one."""
     customers: tuple[Customer, ...]
     fleets: tuple[Fleet, ...]
     windows: tuple[Window, ...]
@@ -224,13 +256,58 @@ class Mission:
     clusters: tuple[Cluster, ...] = ()
     airspace: Airspace = Airspace()
     origin: GeoPosition | None = None
-    """Where the base lies on the globe; None in a planar mission."""
+    """Where the first base lies on the globe; None in a planar mission."""
     start: datetime | None = None
     """The clock time of second 0."""
     separation: float | None = None
     """The least level distance between airborne UAVs. It takes the place of the crossing rule."""
+    other_bases: tuple[Node, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.airspace.hours and self.has_turnaround:
+            edges = sorted({edge for hours in self.airspace.hours.values() for edge in hours})
+            pieces = (
+                replace(w, start=start, end=end)
+                for w in self.windows
+                for start, end in pairwise(
+                    [w.start, *(e for e in edges if w.start < e < w.end), w.end]
+                )
+            )
+            object.__setattr__(self, "windows", tuple(pieces))
+
+    @property
+    def bases(self) -> tuple[Node, ...]:
+        """In the order in which they are written."""
+        return (self.base, *self.other_bases)
 
     @property
     def nodes(self) -> tuple[Node, ...]:
-        """The base, then the customers. A node's number is its place in this tuple."""
-        return (self.base, *self.customers)
+        """The bases, then the customers. A node's number is its place in this tuple."""
+        return (*self.bases, *self.customers)
+
+    @property
+    def has_turnaround(self) -> bool:
+        """Whether UAVs fly again and again, and across windows. All fleets do, or none."""
+        return any(fleet.turnaround is not None for fleet in self.fleets)
+
+    def base_of(self, fleet: Fleet) -> Node:
+        """Where its sorties start and end."""
+        return next((base for base in self.other_bases if base.name == fleet.base), self.base)
+
+    def stop_time_at(self, node: Node) -> int:
+        """How long a stop takes, and so how soon the next arrival at the place may follow."""
+        own = node.stop_time if isinstance(node, Customer) else None
+        return self.stop_time if own is None else own
+
+    def window_number(self, name: str, takeoff: float) -> int | None:
+        """The place in `windows` of a sortie's window, or of the piece in which it takes off."""
+        if (pieces := self._pieces.get(name)) is None:
+            return None
+        return next((n for n in pieces if takeoff < self.windows[n].end), pieces[-1])
+
+    @cached_property
+    def _pieces(self) -> dict[str, list[int]]:
+        pieces: dict[str, list[int]] = {}
+        for number, window in enumerate(self.windows):
+            pieces.setdefault(window.name, []).append(number)
+        return pieces

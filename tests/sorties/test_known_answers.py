@@ -13,7 +13,6 @@ from uavdsl.planner.settings import Settings
 
 SMALL = [
     "battery_reserve",
-    "close_crossing",
     "crossing",
     "customer_hours",
     "falling_mass",

@@ -1,5 +1,6 @@
 """Clock times, dates and time zones, and the seconds from a mission's start that they mean."""
 
+import math
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
@@ -18,6 +19,8 @@ _STAMP = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+−])(\d\d?)(?::?([0-5]\d))?", re.IGNORECASE)
+JUST_BEFORE_START = range(18 * 3600, 24 * 3600)
+"""The seconds at which the clock times of the six hours before the start come again."""
 _YEARS = range(1900, 2200)
 _ANY_MIDNIGHT = datetime(2000, 1, 1, tzinfo=UTC)
 
@@ -29,6 +32,10 @@ class Stamp(NamedTuple):
     day: date | None
     since_midnight: timedelta
     zone: tzinfo | None = None
+
+
+Time = Stamp | float
+"""A clock time, or seconds from the start."""
 
 
 def parse_stamp(text: str) -> Stamp | None:
@@ -157,6 +164,20 @@ class Clock:
             if later := [second for second in found if second > floor]:
                 return later[0]
             day += timedelta(days=1)
+
+    def span(self, first: Time | None, last: Time | None) -> tuple[float, float]:
+        """The seconds of hours that may lack either end. Those under way at the start open at 0."""
+        opens = self.seconds(first) if isinstance(first, Stamp) else first or 0
+        recurs = isinstance(first, Stamp) and first.day is None
+        if not isinstance(last, Stamp):
+            under_way = recurs and last is None and opens in JUST_BEFORE_START
+            return 0 if under_way else opens, math.inf if last is None else last
+        closes, today = self.seconds(last, None if first is None else opens), self.seconds(last, 0)
+        # An hour that daylight saving doubles also comes twice, but not a day apart.
+        if recurs and closes - today >= JUST_BEFORE_START.start:
+            never_shut = isinstance(first, Stamp) and first.since_midnight == last.since_midnight
+            return 0, closes if never_shut else today
+        return opens, closes
 
     def _on(self, day: date, stamp: Stamp) -> list[int]:
         moments = occurrences(day, stamp.since_midnight, stamp.zone or self.zone)

@@ -27,6 +27,8 @@ class Draft:
     folder: Path | None
     """What the paths in the mission are relative to."""
     base: Node | None = None
+    """The first one."""
+    other_bases: list[Node] = field(default_factory=list)
     projection: Projection | None = None
     """Set once the base has a geographic position."""
     clock: Clock | None = field(default_factory=Clock)
@@ -45,6 +47,10 @@ class Draft:
     names: defaultdict[str, dict[str, Located]] = field(default_factory=lambda: defaultdict(dict))
     """Where each name is defined, by kind: place, fleet, weather window, flying window, cluster
     or no-fly zone. A name from a file is defined at the file's path."""
+
+    @property
+    def bases(self) -> list[Node]:
+        return [*filter(None, [self.base]), *self.other_bases]
 
     def set_origin(self, origin: GeoPosition) -> None:
         self.projection = Projection(origin)
@@ -127,6 +133,7 @@ class Draft:
         return Mission(
             name=self.name,
             base=self.base,
+            other_bases=tuple(self.other_bases),
             customers=tuple(self.customers),
             fleets=tuple(self.fleets),
             windows=tuple(self.windows),

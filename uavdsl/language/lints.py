@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from itertools import pairwise
 
+from uavdsl.language.clock import JUST_BEFORE_START
 from uavdsl.language.draft import Draft
+from uavdsl.language.passes.times import read_hours
 from uavdsl.language.source import quoted
 from uavdsl.mission import CircleZone, Goal, Mission, Node, PolygonZone, Strategy
 
@@ -14,7 +16,6 @@ _FAR_METRES = 100_000
 _STORM_SPEED = 40.0
 _USUAL_AIR_DENSITY = (0.5, 1.6)
 _NEXT_DAY = "a clock time that is earlier than `start` means the next day, unless it has a date"
-_HOURS_BEFORE_START_AGAIN = range(18 * 3600, 24 * 3600)
 _JOULES_PER_KG_TO_CLIMB_100_M = 981
 _USUAL_HOVER_WATTS_PER_KG = (30, 600)
 _MOST_EXTRAPOLATED = 1.1
@@ -26,9 +27,10 @@ def _lint_customers(draft: Draft, mission: Mission) -> None:
     if not mission.customers:
         warn(draft.names["place"][mission.base.name], "the mission has no customers")
     payload = max(fleet.payload for fleet in mission.fleets)
+    bases = {mission.base_of(fleet) for fleet in mission.fleets}
     for customer in mission.customers:
         place, name = draft.names["place"][customer.name], quoted(customer.name)
-        distance = math.dist(customer.position, mission.base.position) / 1000
+        distance = min(math.dist(customer.position, base.position) for base in bases) / 1000
         if distance > _FAR_METRES:
             message = f"{name} is {distance / 1000:,.0f} km from the base"
             warn(place, message, "check the units of its position")
@@ -37,7 +39,14 @@ def _lint_customers(draft: Draft, mission: Mission) -> None:
         if customer.demand > payload and mission.split_step is None:
             message = f"{name} asks for {customer.demand:g} kg; no UAV lifts over {payload:g} kg"
             warn(place, message, "to serve it in parts, add `deliveries split by 1 kg`")
+        if customer.pickup > payload:
+            message = f"{name} sends {customer.pickup:g} kg; no UAV lifts over {payload:g} kg"
+            warn(place, message, "write it as several customers")
         hours = customer.hours
+        if customer.release >= mission.windows[-1].end:
+            warn(place, f"{name} is released after the last flying window", _NEXT_DAY)
+        elif hours and customer.release > hours[1]:
+            warn(place, f"{name} is released after its latest arrival", "check both times")
         if hours and not _meets_a_window(mission, *hours):
             warn(
                 place,
@@ -52,6 +61,13 @@ def _lint_customers(draft: Draft, mission: Mission) -> None:
 def _meets_a_window(mission: Mission, first: int, last: int) -> bool:
     index = bisect_left(mission.windows, first, key=lambda window: window.end)
     return index < len(mission.windows) and mission.windows[index].start <= last
+
+
+def _lint_bases(draft: Draft, mission: Mission) -> None:
+    for base in mission.bases:
+        if not any(mission.base_of(fleet) is base for fleet in mission.fleets):
+            message = f"no fleet is at the base {quoted(base.name)}"
+            draft.source.warn(draft.names["place"][base.name], message, "nothing flies from it")
 
 
 def _lint_fleets(draft: Draft, mission: Mission) -> None:
@@ -99,11 +115,12 @@ def _lint_measured(draft: Draft, mission: Mission) -> None:
 
 def _lint_touching_windows(draft: Draft, mission: Mission) -> None:
     """The first pair speaks for all."""
-    for earlier, later in pairwise(mission.windows if mission.separation else ()):
+    apart_by_window = mission.separation and not mission.has_turnaround
+    for earlier, later in pairwise(mission.windows if apart_by_window else ()):
         if earlier.end == later.start:
             names = f"{quoted(earlier.name)} and {quoted(later.name)}"
             message = f"{names} touch, and `separation` holds only within each flying window"
-            hint = "one UAV may take off in the second that another lands; `plan` warns if one does"
+            hint = "one UAV may take off as another lands; `turnaround` keeps them apart all day"
             draft.source.warn(draft.names["flying window"][later.name], message, hint)
             return
 
@@ -118,7 +135,7 @@ def _lint_windows(draft: Draft, mission: Mission) -> None:
         if place is previous:  # Cut by `flying every`: the first piece speaks for all.
             continue
         previous = place
-        if window.end - window.start < mission.stop_time:
+        if window.end - window.start < mission.stop_time and not mission.has_turnaround:
             message = f"{name} lasts {window.end - window.start} s, less than one stop takes"
             warn(place, message, "check the units of its times")
         wind, density = window.weather.wind.speed, window.weather.air_density
@@ -138,7 +155,7 @@ def _lint_windows(draft: Draft, mission: Mission) -> None:
 
 def _lint_first_window(draft: Draft, mission: Mission) -> None:
     first, start = mission.windows[0], mission.start
-    if start is None or first.start not in _HOURS_BEFORE_START_AGAIN:
+    if start is None or first.start not in JUST_BEFORE_START:
         return
     if (start + timedelta(seconds=first.start)).date() > start.date():
         message = f"nothing flies until the next day, {first.start / 3600:.3g} h after `start`"
@@ -155,8 +172,15 @@ def _lint_corridors(draft: Draft, mission: Mission) -> None:
 
 def _lint_zones(draft: Draft, mission: Mission) -> None:
     for node, zone in _places_in_zones(mission):
-        message = f"{quoted(node.name)} lies in the no-fly zone {quoted(zone)}"
-        draft.source.warn(draft.names["place"][node.name], message, "no leg can reach it")
+        message = f"{quoted(node.name)} lies in the no-fly zone {quoted(zone.name)}"
+        hint = "no leg can reach it" + (" in the zone's hours" if zone.hours else "")
+        draft.source.warn(draft.names["place"][node.name], message, hint)
+    for phrase in draft.phrases("no_fly"):
+        for span in phrase.phrases("span"):
+            first, last = read_hours(draft, *span.phrases("time")) or (0, math.inf)
+            if not any(first < window.end and window.start < last for window in mission.windows):
+                message = "these hours are outside every flying window, so the zone never counts"
+                draft.source.warn(span, message, _NEXT_DAY if last > 0 else "check their date")
 
 
 def _lint_goals(draft: Draft, mission: Mission) -> None:
@@ -167,14 +191,14 @@ def _lint_goals(draft: Draft, mission: Mission) -> None:
         )
         message = f"only {floor:g} % satisfaction is required"
         draft.source.warn(phrase, message, f"did you mean {floor * 100:g} %?")
-    if not floor and mission.goals[0] is not Goal.SATISFACTION:
+    if not floor and mission.goals[0] not in (Goal.SATISFACTION, Goal.ORDERS):
         message = f"flying nothing wins, as `{mission.goals[0]}` ranks above satisfaction"
         hint = "put `maximize satisfaction` first, or add `require satisfaction >= 80 %`"
         draft.source.warn(draft.phrases("maximize", "minimize")[0], message, hint)
 
 
-def _places_in_zones(mission: Mission) -> Iterator[tuple[Node, str]]:
-    """Each place that lies in a no-fly zone, once, with the name of a zone that holds it."""
+def _places_in_zones(mission: Mission) -> Iterator[tuple[Node, CircleZone | PolygonZone]]:
+    """Each place that lies in a no-fly zone, once, with a zone that holds it."""
     outside = sorted((*mission.nodes, *mission.airspace.waypoints), key=_east)
     for zone in mission.airspace.zones:
         if isinstance(zone, CircleZone):
@@ -185,7 +209,7 @@ def _places_in_zones(mission: Mission) -> Iterator[tuple[Node, str]]:
         last = bisect_right(outside, max(eastings) + width, key=_east)
         if first < last:
             tested = list(zip(outside[first:last], _holds(zone, outside[first:last]), strict=True))
-            yield from ((node, zone.name) for node, held in tested if held)
+            yield from ((node, zone) for node, held in tested if held)
             outside[first:last] = [node for node, held in tested if not held]
 
 
@@ -206,6 +230,7 @@ def _holds(zone: CircleZone | PolygonZone, nodes: list[Node]) -> list[bool]:
 
 LINTS: tuple[Callable[[Draft, Mission], None], ...] = (
     _lint_customers,
+    _lint_bases,
     _lint_fleets,
     _lint_measured,
     _lint_windows,

@@ -162,6 +162,8 @@ def _continues(scanner: Scanner, parser: RuleParser, line_end: Token, in_block: 
     following = scanner.after(line_end, parser.lookahead)
     if ";" in line_end.text or following.type not in parser.lookahead:
         return False
+    if following.type == "STOP_TIME":  # At the start of a line, it is the mission's own.
+        return False
     # The lookahead after a name holds `demand`, which in braces starts the next entry.
     if in_block and following.type not in parser.expected():
         return False

@@ -84,9 +84,15 @@ CUSTOMER_CLAUSES = _fields(
         "Where it is: east and north, or latitude and longitude.", "at (3 km, 4 km)", required=True
     ),
     Field("The mass that it asks for.", "demand 30 kg", MASS_OR_ZERO, required=True),
-    Field("Its weight in the satisfaction; 1 by default.", "priority 2", PRIORITY),
+    Field("The mass that it sends to the base.", "pickup 2 kg", MASS_OR_ZERO),
+    Field("Its weight in satisfaction, orders and waiting; 1 by default.", "priority 2", PRIORITY),
     Field("The earliest and the latest arrival.", "between 10 min and 25 min"),
+    Field("When its parcel is at the base: the earliest take-off.", "release 09:30"),
+    Field("The latest arrival.", "by 11:00"),
+    Field("The time that a stop here takes; the mission's by default.", "stop_time 2 min"),
 )
+
+FLEET_CLAUSES = _fields(Field("Its base, if the mission has several.", "at North"))
 
 CLUSTER_CLAUSES = _fields(
     Field("The only flying window in which it is served.", "in late"),
@@ -177,6 +183,10 @@ FLEET_FIELDS = _fields(
     ),
     Field("The fastest that it can fly through the air.", "max_airspeed 28 m/s", SPEED),
     Field("The cruising height above the base.", "altitude 80 m", HEIGHT),
+    Field(
+        "The time to swap the battery and load. With it, a UAV flies any number of sorties.",
+        "turnaround 5 min",
+    ),
     *MEASURED_FIELDS.values(),
     *FORMULA_FIELDS.values(),
 )
@@ -208,16 +218,23 @@ ORDER_COLUMNS = _fields(
     Field("The column of distances east, in a planar mission.", "x East in km"),
     Field("The column of distances north, in a planar mission.", "y North in km"),
     Field("The column of demands, and their unit.", "demand Parcel in lb"),
+    Field("The column of pick-ups, and their unit.", "pickup Samples in g"),
     Field("The column of priorities.", "priority Urgency"),
     Field("The column of earliest arrivals.", "earliest Opens"),
     Field("The column of latest arrivals.", "latest Closes"),
     Field("The column that holds both, as `09:00-10:30`.", "between Slot"),
+    Field("The column of times at which parcels are at the base.", "release Packed"),
+    Field("The column of deadlines; the same as `latest`.", "by Deadline"),
+    Field("The column of the times that stops take.", "stop_time Handover in min"),
     Field("The code page of a file that is not Unicode.", "encoding windows-1250"),
 )
 
 NO_FLY_CLAUSES = _fields(
     Field("A circle: its radius and its centre.", "within 3 km of (60.19 N, 11.10 E)"),
-    Field("The zones of a GeoJSON file.", 'from "zones.geojson"'),
+    Field(
+        "The zones of a file, or hours: `from 10:00 to 12:00`.",
+        'from "zones.geojson"',
+    ),
     Field("Widens each zone on every side; an exported geofence leaves it out.", "margin 50 m"),
 )
 
@@ -227,12 +244,14 @@ STRATEGIES = {
 }
 
 GOALS = {
-    Goal.SATISFACTION: "The share of the demand that is delivered, weighted by priority.",
+    Goal.SATISFACTION: "The share of the mass that is delivered or collected, weighted by priority.",
+    Goal.ORDERS: "The share of the customers that are served in full, weighted by priority.",
     Goal.RESISTANCE: "The wind that every sortie survives from every direction.",
     Goal.ENERGY: "The energy of all sorties.",
     Goal.DISTANCE: "The length of all sorties.",
     Goal.FLIGHT_TIME: "The time from take-off to landing, over all sorties.",
     Goal.MAKESPAN: "The time of the last landing.",
+    Goal.WAITING: "The time from release to arrival, over all stops, weighted by priority.",
     Goal.SORTIES: "The number of sorties.",
     Goal.UAVS: "The number of UAVs needed.",
 }
@@ -249,13 +268,13 @@ STATEMENTS = {
         single=True,
     ),
     "base": Form(
-        "Where every sortie takes off and lands.",
+        "Where the sorties of its fleets take off and land.",
         "base Hub at (0 km, 0 km)",
         required=True,
-        single=True,
+        most=limits.MAX_FLEETS,
     ),
     "customer": Form(
-        "A place that asks for a delivery.",
+        "A place that asks for a delivery or a pick-up.",
         "customer Farm at (3 km, 4 km) demand 30 kg",
         most=limits.MAX_CUSTOMERS,
         clauses=CUSTOMER_CLAUSES,
@@ -272,6 +291,7 @@ STATEMENTS = {
         "fleet heavy { count 3; payload 90 kg; ... }",
         required=True,
         most=limits.MAX_FLEETS,
+        clauses=FLEET_CLAUSES,
         entry_rule="fleet_entry",
         entries=FLEET_FIELDS,
     ),
@@ -320,9 +340,15 @@ STATEMENTS = {
         single=True,
         options=STRATEGIES,
     ),
-    "stop_time": Form("The time at each customer; 60 s by default.", "stop_time 60 s", single=True),
+    "stop_time": Form(
+        "The time at each customer that has none of its own; 60 s by default.",
+        "stop_time 60 s",
+        single=True,
+    ),
     "takeoff_interval": Form(
-        "The least time between take-offs; 20 s by default.", "takeoff_interval 20 s", single=True
+        "The least time between take-offs at a base; 20 s by default.",
+        "takeoff_interval 20 s",
+        single=True,
     ),
     "deliveries": Form(
         "Whether a demand may be shared among sorties.",

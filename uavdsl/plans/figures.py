@@ -5,6 +5,8 @@ from uavdsl.mission import Goal, Wind
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 GOAL_UNITS: dict[str, str] = {
     Goal.SATISFACTION: "%",
+    Goal.ORDERS: "%",
+    Goal.WAITING: "s",
     Goal.ENERGY: "kJ",
     Goal.DISTANCE: "m",
     Goal.FLIGHT_TIME: "s",
@@ -51,7 +53,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def goal_figure(name: str, value: float) -> str:
-    if name == Goal.SATISFACTION:
+    if GOAL_UNITS.get(name) == "%":
         return percent(value)
     return f"{number(value, 2 if value < 100 else 1)} {GOAL_UNITS.get(name, '')}".rstrip()
 

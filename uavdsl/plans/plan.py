@@ -41,6 +41,8 @@ class Stop:
     arrival_s: float | None = None
     arrival_time: str | None = None
     delivered_kg: float
+    collected_kg: float | None = None
+    """None stands for the customer's whole pick-up, if it has any."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -288,6 +290,7 @@ def _stop(value: JsonValue) -> Stop:
         arrival_s=value.optional("arrival_s", JsonValue.seconds),
         arrival_time=value.optional("arrival_time", JsonValue.clock_time),
         delivered_kg=value["delivered_kg"].number(),
+        collected_kg=value.optional("collected_kg", JsonValue.number),
     )
 
 

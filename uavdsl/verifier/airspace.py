@@ -7,7 +7,7 @@ import shapely
 from shapely import Geometry
 
 from uavdsl.airspace.memo import remembered
-from uavdsl.mission import Airspace, CircleZone, Point, PolygonZone
+from uavdsl.mission import Airspace, CircleZone, Point, PolygonZone, Window
 from uavdsl.verifier.geometry import Track, bounding_box
 
 _NOISE_MM = 0.01
@@ -43,12 +43,14 @@ class _Chart:
         self._boxes = shapely.STRtree([area.box for area in self._areas])
         self.fault = cache(self._fault)
 
-    def _fault(self, start: Point, end: Point) -> str | None:
+    def _fault(self, start: Point, end: Point, span: tuple[int, int] | None) -> str | None:
         if self._corridors and start != end and frozenset((start, end)) not in self._corridors:
             return "leaving the corridors"
         piece = shapely.Point(start) if start == end else shapely.LineString([start, end])
         touched = []
         for area in (self._areas[number] for number in sorted(self._boxes.query(piece))):
+            if span and (hours := area.zone.hours) and (hours[1] <= span[0] or span[1] <= hours[0]):
+                continue
             if area.keep_off > _NOISE_MM:
                 if shapely.dwithin(area.shape, piece, area.keep_off - _NOISE_MM):
                     return _entering(area)
@@ -62,10 +64,10 @@ class _Chart:
 _chart = remembered(_Chart)
 
 
-def trespass(airspace: Airspace, track: Track) -> str | None:
-    """What is wrong with flying the track, if anything."""
-    chart = _chart(airspace)
-    return next(filter(None, (chart.fault(*piece) for piece in pairwise(track))), None)
+def trespass(airspace: Airspace, window: Window, track: Track) -> str | None:
+    """What is wrong with flying the track in that window, if anything."""
+    chart, span = _chart(airspace), (window.start, window.end) if airspace.hours else None
+    return next(filter(None, (chart.fault(*piece, span) for piece in pairwise(track))), None)
 
 
 def _entering(area: _Area) -> str:

@@ -10,7 +10,7 @@ from uavdsl.plans import Plan
 from uavdsl.plans.figures import apart, counted, kilograms, number
 from uavdsl.verifier.approach import approaches, closest_approach
 from uavdsl.verifier.breach import Breach
-from uavdsl.verifier.deliveries import satisfaction
+from uavdsl.verifier.deliveries import orders, satisfaction
 from uavdsl.verifier.replay import Replay
 
 _APPROACH_METRES = 1e-3
@@ -96,6 +96,11 @@ def _goal_values(
     busiest: Counter[str] = Counter()
     for (fleet, _), count in Counter((s.fleet.name, s.window.name) for s in sorties).items():
         busiest[fleet] = max(busiest[fleet], count)
+    waits = (
+        customer.priority * (leg.end - customer.release)
+        for flown in sorties
+        for customer, leg in zip(flown.customers, flown.legs, strict=False)
+    )
     return {
         Goal.SATISFACTION: satisfaction(mission, missing),
         Goal.ENERGY: sum(flown.energy for flown in sorties) / 1000,
@@ -103,7 +108,9 @@ def _goal_values(
         Goal.FLIGHT_TIME: sum(flown.landing - flown.sortie.takeoff_s for flown in sorties),
         Goal.MAKESPAN: max((flown.landing for flown in sorties), default=0),
         Goal.SORTIES: len(sorties),
-        Goal.UAVS: busiest.total(),
+        Goal.UAVS: len({s.uav for s in sorties}) if mission.has_turnaround else busiest.total(),
+        Goal.ORDERS: orders(mission, missing),
+        Goal.WAITING: math.fsum(waits),
     }
 
 

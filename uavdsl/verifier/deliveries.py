@@ -8,31 +8,39 @@ from uavdsl.mission import Mission
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import apart, number
 from uavdsl.verifier.breach import Breach
-from uavdsl.verifier.replay import Replay
+from uavdsl.verifier.replay import Replay, collected
 
 _PERCENT_NOISE = 1e-9
 
 
 def mass_tolerance(mission: Mission) -> float:
     """Kilograms: room for float noise, and always far less than the smallest parcel."""
-    parcels = [mission.split_step, *(customer.demand for customer in mission.customers)]
+    parcels = [mission.split_step, *(x for c in mission.customers for x in (c.demand, c.pickup))]
     return min([1e-6, *(parcel / 1000 for parcel in parcels if parcel)])
 
 
 def shortfalls(mission: Mission, plan: Plan, tolerance: float) -> dict[str, float]:
-    """The kilograms that each customer still lacks; negative if it gets too much."""
-    missing = {customer.name: customer.demand for customer in mission.customers}
+    """The kilograms that each customer has yet to get or send; negative if it gets too much."""
+    customers = {customer.name: customer for customer in mission.customers}
+    missing = {name: customer.demand + customer.pickup for name, customer in customers.items()}
     for sortie in plan.sorties:
         for stop in sortie.stops:
             if stop.node in missing:
-                missing[stop.node] -= stop.delivered_kg
+                missing[stop.node] -= stop.delivered_kg + collected(customers[stop.node], stop)
     return {name: mass if abs(mass) > tolerance else 0.0 for name, mass in missing.items()}
 
 
 def satisfaction(mission: Mission, missing: dict[str, float]) -> float:
     """In percent."""
-    wanted = math.fsum(c.priority * c.demand for c in mission.customers)
+    wanted = math.fsum(c.priority * (c.demand + c.pickup) for c in mission.customers)
     lacking = math.fsum(c.priority * max(missing[c.name], 0) for c in mission.customers)
+    return 100 * (1 - lacking / wanted) if wanted else 100.0
+
+
+def orders(mission: Mission, missing: dict[str, float]) -> float:
+    """In percent."""
+    wanted = math.fsum(c.priority for c in mission.customers)
+    lacking = math.fsum(c.priority for c in mission.customers if missing[c.name] > 0)
     return 100 * (1 - lacking / wanted) if wanted else 100.0
 
 
@@ -41,7 +49,12 @@ def amount_breaches(mission: Mission, flown: Replay, tolerance: float) -> Iterat
     step = mission.split_step
     for customer, stop in zip(flown.customers, flown.sortie.stops, strict=True):
         amount, rest = stop.delivered_kg, customer.demand - stop.delivered_kg
-        if amount <= tolerance:
+        if abs((taken := collected(customer, stop)) - customer.pickup) > tolerance:
+            fault = f"its pick-up is {number(customer.pickup, 9)} kg"
+            yield Breach(
+                "amounts", f"{flown} takes {number(taken, 9)} kg from {stop.node}; {fault}"
+            )
+        if amount <= tolerance and not customer.pickup:
             fault = "a stop must deliver something"
         elif step is None and abs(rest) > tolerance:
             fault = f"deliveries are whole, and its demand is {number(customer.demand, 9)} kg"
@@ -59,9 +72,11 @@ def total_breaches(mission: Mission, missing: dict[str, float]) -> Iterator[Brea
     """Rules 5 and 6, for the whole plan."""
     for customer in mission.customers:
         if missing[customer.name] < 0:
-            total, demand = apart(customer.demand - missing[customer.name], customer.demand, 3)
+            order = customer.demand + customer.pickup
+            total, demand = apart(order - missing[customer.name], order, 3)
+            moves, asked = ("gets and sends", "order") if customer.pickup else ("gets", "demand")
             yield Breach(
-                "amounts", f"{customer.name} gets {total} kg in all; its demand is {demand} kg"
+                "amounts", f"{customer.name} {moves} {total} kg in all; its {asked} is {demand} kg"
             )
     reached, required = satisfaction(mission, missing), mission.required_satisfaction
     if required is not None and reached < required - _PERCENT_NOISE:

@@ -3,17 +3,17 @@
 from itertools import pairwise
 
 from uavdsl.airspace.routing import tracks_of
-from uavdsl.mission import Mission, Point
+from uavdsl.mission import Mission, Point, Window
 
 Track = tuple[Point, ...]
 
 
-def ground_track(mission: Mission, tail: Point, head: Point) -> Track:
+def ground_track(mission: Mission, window: Window, tail: Point, head: Point) -> Track:
     """The corners of the leg from one place to another, its ends included.
 
     Where the airspace leaves no way it is the straight line, which then breaks its rules.
     """
-    tracks = tracks_of(mission)
+    tracks = tracks_of(mission, mission.airspace.lifted(window))
     return (tail, head) if tracks is None else tracks.track(tail, head)
 
 
@@ -26,10 +26,10 @@ def bounding_box(track: Track) -> tuple[int, int, int, int]:
 def conflict(first: Track, second: Track) -> bool:
     """Do two legs share a point that is not an end of both?
 
-    A leg does not conflict with itself in the same direction, and one of length 0 with nothing.
+    A track does not conflict with itself in the same direction, and one of length 0 with nothing.
     """
     ends, other_ends = (first[0], first[-1]), (second[0], second[-1])
-    if ends == other_ends or ends[0] == ends[1] or other_ends[0] == other_ends[1]:
+    if first == second or ends[0] == ends[1] or other_ends[0] == other_ends[1]:
         return False
     common_ends = [end for end in ends if end in other_ends]
     return any(

@@ -1,12 +1,13 @@
 """Flies a sortie on paper: every time and every joule follows from its take-off and its stops."""
 
 import math
+import operator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 from uavdsl.mission import Airspace, Customer, Fleet, Mission, Node, Window
-from uavdsl.plans import Sortie
+from uavdsl.plans import Sortie, Stop
 from uavdsl.verifier import physics
 from uavdsl.verifier.geometry import Track, bounding_box, ground_track
 from uavdsl.verifier.physics import Stretch
@@ -27,6 +28,8 @@ class Leg(NamedTuple):
     descent: float
     trespass: str | None
     """How the track breaks the rules of the airspace."""
+    joules: tuple[float, float]
+    """Of the flight, and of the stop at its head."""
 
     def __str__(self) -> str:
         return f"{self.tail.name} → {self.head.name}"
@@ -62,6 +65,8 @@ class Replay:
         return f"{self.sortie.fleet} {self.sortie.uav}"
 
     def __str__(self) -> str:
+        if self.window.name != self.sortie.window:
+            return f"{label(self.sortie)}, running on into {self.window.name},"
         return label(self.sortie)
 
 
@@ -74,43 +79,72 @@ def replay(
     mission: Mission, sortie: Sortie, window: Window, fleet: Fleet, customers: tuple[Customer, ...]
 ) -> Replay:
     """Flies the sortie in its forecast, whether or not it is valid."""
-    amounts = [max(stop.delivered_kg, 0) for stop in sortie.stops]
-    wind, density, base = window.weather.wind.vector, window.weather.air_density, mission.base
-    legs, cruising, standing = [], 0.0, 0.0
-    start = sortie.takeoff_s
+    return _fly(mission, sortie, window, window, fleet, customers)
+
+
+def later_windows(mission: Mission, flown: Replay) -> list[Replay]:
+    """The sortie on its own tracks, in each further window that it touches."""
+    if not (mission.has_turnaround and flown.flyable):
+        return []
+    return [
+        _fly(mission, flown.sortie, flown.window, window, flown.fleet, flown.customers)
+        for window in mission.windows
+        if flown.window.end <= window.start < flown.landing
+    ]
+
+
+def collected(customer: Customer, stop: Stop) -> float:
+    """In kilograms. A stop that does not say takes the whole pick-up."""
+    return customer.pickup if stop.collected_kg is None else stop.collected_kg
+
+
+def _fly(
+    mission: Mission,
+    sortie: Sortie,
+    own: Window,
+    window: Window,
+    fleet: Fleet,
+    customers: tuple[Customer, ...],
+) -> Replay:
+    """On the tracks of its `own` window, in the weather and among the zones of `window`."""
+    handed = [max(stop.delivered_kg, 0) for stop in sortie.stops]
+    taken = [max(kilograms, 0) for kilograms in map(collected, customers, sortie.stops)]
+    wind, density = window.weather.wind.vector, window.weather.air_density
+    legs, standing, base, start = [], 0.0, mission.base_of(fleet), sortie.takeoff_s
     for done, (tail, head) in enumerate(pairwise((base, *customers, base))):
-        track, cargo = (
-            ground_track(mission, tail.position, head.position),
-            math.fsum(amounts[done:]),
-        )
+        track = ground_track(mission, own, tail.position, head.position)
+        cargo, stay = math.fsum([*handed[done:], *taken[:done]]), mission.stop_time_at(head)
         parts = physics.stretches(track, mission.strategy, fleet.speed, wind)
         times = physics.cruise_seconds(parts, fleet)
         vertical = physics.vertical_seconds(fleet, base.position, tail.position, head.position)
         end = start + physics.whole_seconds(sum(times) + sum(vertical))
-        for part, seconds in zip(parts, times, strict=True):
-            cruising += physics.power(fleet, density, part.airspeed, cargo) * seconds
-        if any(vertical):
-            standing += physics.power(fleet, density, 0, cargo) * sum(vertical)
-        if head is not base:
-            standing += physics.stop_energy(fleet, density, cargo, mission.stop_time)
-        box, trespass = bounding_box(track), _trespass(mission.airspace, track)
-        legs.append(Leg(tail, head, start, end, cargo, track, box, parts, *vertical, trespass))
-        start = end + mission.stop_time
+        watts = (physics.power(fleet, density, part.airspeed, cargo) for part in parts)
+        cruising = sum(map(operator.mul, watts, times))
+        hovering = physics.power(fleet, density, 0, cargo) * sum(vertical) if any(vertical) else 0
+        at_stop = 0 if head is base else physics.stop_energy(fleet, density, cargo, stay)
+        standing += hovering + at_stop
+        shape = track, bounding_box(track), parts, *vertical
+        trespass, joules = (
+            _trespass(mission.airspace, window, track),
+            (cruising + hovering, at_stop),
+        )
+        legs.append(Leg(tail, head, start, end, cargo, *shape, trespass, joules))
+        start = end + stay
     return Replay(
         sortie,
         window,
         fleet,
         customers,
         tuple(legs),
-        energy=cruising + standing,
+        energy=sum(joules for leg in legs for joules in leg.joules),
         standing_energy=standing,
         distance=sum(part.metres for leg in legs for part in leg.parts),
     )
 
 
-def _trespass(airspace: Airspace, track: Track) -> str | None:
+def _trespass(airspace: Airspace, window: Window, track: Track) -> str | None:
     if not (airspace.zones or airspace.corridors):
         return None
     from uavdsl.verifier.airspace import trespass
 
-    return trespass(airspace, track)
+    return trespass(airspace, window, track)

@@ -190,14 +190,16 @@ class WindChecks:
         self._mission = mission
         self._trouble = lru_cache(_REMEMBERED_SORTIES)(trouble)
 
-    def sortie_breaches(self, flown: Replay) -> Iterator[Breach]:
+    def sortie_breaches(self, flown: Replay, later: Sequence[Replay]) -> Iterator[Breach]:
         """The discs of wind that a sortie must survive, and is not proven to."""
-        weather, required = flown.window.weather, self._mission.required_resistance or 0
+        required = self._mission.required_resistance or 0
         if not flown.flyable:
             return
-        if fault := self._fault(flown, complex(*weather.wind.vector), weather.uncertainty):
-            within = f"within {number(weather.uncertainty)} m/s of the forecast"
-            yield Breach("uncertainty", f"{fault}; it must survive every wind {within}")
+        for each in (each for each in (flown, *later) if each.flyable):
+            weather = each.window.weather
+            if fault := self._fault(each, complex(*weather.wind.vector), weather.uncertainty):
+                within = f"within {number(weather.uncertainty)} m/s of the forecast"
+                yield Breach("uncertainty", f"{fault}; it must survive every wind {within}")
         if fault := self._fault(flown, 0j, required):
             below = f"below {number(required)} m/s"
             yield Breach("resistance", f"{fault}; it must survive every wind {below}")

@@ -1,4 +1,4 @@
-"""The rules that keep the sorties of one flying window apart."""
+"""The rules that keep sorties apart: those of one flying window or, with `turnaround`, all."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -33,9 +33,10 @@ def separation_breaches(mission: Mission, sorties: Sequence[Replay]) -> Iterator
 
 
 def _takeoffs(mission: Mission, sorties: Sequence[Replay]) -> Iterator[Breach]:
-    for first, second in pairwise(sorted(sorties, key=lambda flown: flown.sortie.takeoff_s)):
+    by_base = sorted(sorties, key=lambda flown: (flown.legs[0].tail.name, flown.sortie.takeoff_s))
+    for first, second in pairwise(by_base):
         early, late = first.sortie.takeoff_s, second.sortie.takeoff_s
-        if late - early < mission.takeoff_interval:
+        if first.legs[0].tail is second.legs[0].tail and late - early < mission.takeoff_interval:
             yield Breach(
                 "takeoff_interval",
                 f"{first.uav} and {second} take off at {early} s and {late} s, "
@@ -45,18 +46,21 @@ def _takeoffs(mission: Mission, sorties: Sequence[Replay]) -> Iterator[Breach]:
 
 def _arrivals(mission: Mission, legs: list[tuple[Leg, Replay]]) -> Iterator[Breach]:
     by_place: dict[Point, list[tuple[Leg, Replay]]] = defaultdict(list)
-    for leg, flown in sorted(legs, key=lambda entry: entry[0].end):
+    for leg, flown in sorted(
+        legs, key=lambda entry: (entry[0].end, mission.stop_time_at(entry[0].head))
+    ):
         by_place[leg.head.position].append((leg, flown))
     for arrivals in by_place.values():
         for (early, first), (late, second) in pairwise(arrivals):
-            if first is not second and late.end - early.end < mission.stop_time:
+            gap = mission.stop_time_at(early.head)
+            if first is not second and late.end - early.end < gap:
                 place = early.head.name
                 if late.head.name != place:
                     place += f" and {late.head.name}, which are one place,"
                 yield Breach(
                     "arrival_gap",
                     f"{first.uav} and {second} reach {place} at {early.end} s and {late.end} s, "
-                    f"less than {mission.stop_time} s apart",
+                    f"less than {gap} s apart",
                 )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from uavdsl.plans.figures import apart, number
 from uavdsl.verifier.breach import Breach
@@ -11,20 +11,34 @@ from uavdsl.verifier.replay import Replay
 _NOISE = 1e-9
 
 
-def sortie_breaches(flown: Replay, mass_tolerance: float) -> Iterator[Breach]:
-    """Rules 1 to 4, the airspace, the fleet's limits of wind, and the customers' hours."""
+def sortie_breaches(
+    flown: Replay, later: Sequence[Replay], mass_tolerance: float
+) -> Iterator[Breach]:
+    """Rules 1 to 4, the airspace, the fleet's limits of wind, and the customers' times.
+
+    `later` is the same sortie in each window that it runs on into.
+    """
     yield from _route(flown)
-    yield from _wind(flown)
-    yield from _times(flown)
+    for each in (flown, *later):
+        yield from _airspace(each)
+        yield from _wind(each)
+    yield from _times(flown, later)
     yield from _hours(flown)
-    cargo, fleet = flown.legs[0].cargo, flown.fleet
+    cargo, fleet = max(leg.cargo for leg in flown.legs), flown.fleet
     if cargo > fleet.payload + mass_tolerance:
         carried, payload = apart(cargo, fleet.payload, 3)
         yield Breach("payload", f"{flown} carries {carried} kg; its payload is {payload} kg")
-    if flown.flyable and flown.energy > fleet.usable_energy * (1 + _NOISE):
-        needed, usable = apart(flown.energy / 1000, fleet.usable_energy / 1000)
+    parts = (
+        [x for leg in each.legs for x in leg.joules] for each in (flown, *later) if each.flyable
+    )
+    charged = sum(map(max, zip(*parts, strict=True)))
+    if charged > fleet.usable_energy * (1 + _NOISE):
+        needed, usable = apart(charged / 1000, fleet.usable_energy / 1000)
         kept = f" above its reserve of {fleet.reserve * 100:g} %" if fleet.reserve else ""
-        yield Breach("battery", f"{flown} needs {needed} kJ; the battery gives {usable} kJ{kept}")
+        worst = f" if each leg meets its worst wind up to {later[-1].window.name}" if later else ""
+        yield Breach(
+            "battery", f"{flown} needs {needed} kJ{worst}; the battery gives {usable} kJ{kept}"
+        )
 
 
 def _route(flown: Replay) -> Iterator[Breach]:
@@ -33,6 +47,9 @@ def _route(flown: Replay) -> Iterator[Breach]:
     for name, visits in Counter(customer.name for customer in flown.customers).items():
         if visits > 1:
             yield Breach("route", f"{flown} stops at {name} {visits} times; once is the most")
+
+
+def _airspace(flown: Replay) -> Iterator[Breach]:
     for leg in flown.legs:
         if leg.trespass:
             yield Breach("airspace", f"{flown} cannot fly {leg} without {leg.trespass}")
@@ -59,7 +76,7 @@ def _wind(flown: Replay) -> Iterator[Breach]:
             )
 
 
-def _times(flown: Replay) -> Iterator[Breach]:
+def _times(flown: Replay, later: Sequence[Replay]) -> Iterator[Breach]:
     sortie, window = flown.sortie, flown.window
     if sortie.takeoff_s % 1:
         yield Breach("timing", f"{flown} takes off at {sortie.takeoff_s} s, not a whole second")
@@ -68,11 +85,19 @@ def _times(flown: Replay) -> Iterator[Breach]:
             "window",
             f"{flown} takes off at {sortie.takeoff_s} s; the window opens at {window.start} s",
         )
+    if flown.fleet.turnaround is not None and sortie.takeoff_s >= window.end:
+        yield Breach(
+            "window",
+            f"{flown} takes off at {sortie.takeoff_s} s; the window ends at {window.end} s",
+        )
     if not flown.flyable:
         return
+    for each in later:
+        window = each.window if each.window.start == window.end else window
     if flown.landing > window.end:
+        which = "the window" if window.name == sortie.window else window.name
         yield Breach(
-            "window", f"{flown} lands at {flown.landing} s; the window closes at {window.end} s"
+            "window", f"{flown} lands at {flown.landing} s; {which} closes at {window.end} s"
         )
     stated_times = [*(stop.arrival_s for stop in sortie.stops), sortie.landing_s]
     for leg, stated in zip(flown.legs, stated_times, strict=True):
@@ -84,6 +109,12 @@ def _times(flown: Replay) -> Iterator[Breach]:
 
 def _hours(flown: Replay) -> Iterator[Breach]:
     for customer, leg in zip(flown.customers, flown.legs, strict=False):
+        if flown.sortie.takeoff_s < customer.release and customer.release:
+            yield Breach(
+                "release",
+                f"{flown} takes off at {flown.sortie.takeoff_s} s, "
+                f"before the release of {customer.name} at {customer.release} s",
+            )
         if customer.hours is None or math.isinf(leg.end):
             continue
         opens, closes = customer.hours

@@ -1,9 +1,10 @@
 """Runs every check on a plan."""
 
 import difflib
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from uavdsl.errors import InputError
 from uavdsl.mission import Mission
@@ -13,7 +14,7 @@ from uavdsl.plans.figures import counted
 from uavdsl.verifier import claims, deliveries
 from uavdsl.verifier.approach import closest_approach
 from uavdsl.verifier.breach import Breach
-from uavdsl.verifier.replay import Replay, label, replay
+from uavdsl.verifier.replay import Replay, label, later_windows, replay
 from uavdsl.verifier.resistance import WindChecks
 from uavdsl.verifier.separation import separation_breaches
 from uavdsl.verifier.single import sortie_breaches
@@ -33,7 +34,7 @@ class Verifier:
 
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
-        self._windows = {window.name: window for window in mission.windows}
+        self._windows = {window.name for window in mission.windows}
         self._fleets = {fleet.name: fleet for fleet in mission.fleets}
         self._customers = {customer.name: customer for customer in mission.customers}
         self._tolerance = deliveries.mass_tolerance(mission)
@@ -51,9 +52,10 @@ class Verifier:
                 sorties.append(self._replay(sortie))
         by_window: dict[str, list[Replay]] = defaultdict(list)
         for flown in sorties:
-            by_window[flown.window.name].append(flown)
-            breaches += sortie_breaches(flown, tolerance)
-            breaches += self._winds.sortie_breaches(flown)
+            by_window["" if mission.has_turnaround else flown.window.name].append(flown)
+            later = later_windows(mission, flown)
+            breaches += sortie_breaches(flown, later, tolerance)
+            breaches += self._winds.sortie_breaches(flown, later)
             breaches += deliveries.amount_breaches(mission, flown, tolerance)
         for together in by_window.values():
             breaches += _fleet_breaches(together)
@@ -80,7 +82,9 @@ class Verifier:
         return replace(plan, closest_approach_m=round(found.metres, 3), closest_approach=who)
 
     def _replay(self, sortie: Sortie) -> Replay:
-        window, fleet = self._windows[sortie.window], self._fleets[sortie.fleet]
+        number = self._mission.window_number(sortie.window, sortie.takeoff_s)
+        assert number is not None
+        window, fleet = self._mission.windows[number], self._fleets[sortie.fleet]
         customers = tuple(self._customers[stop.node] for stop in sortie.stops)
         return replay(self._mission, sortie, window, fleet, customers)
 
@@ -98,13 +102,26 @@ class Verifier:
 
 
 def _fleet_breaches(together: list[Replay]) -> Iterator[Breach]:
-    flights = Counter(flown.uav for flown in together)
-    for flown in {flown.uav: flown for flown in together}.values():
-        fleet = flown.fleet
+    by_uav: dict[str, list[Replay]] = defaultdict(list)
+    for flown in together:
+        by_uav[flown.uav].append(flown)
+    for flights in by_uav.values():
+        flown, fleet = flights[-1], flights[-1].fleet
         if not 1 <= flown.sortie.uav <= fleet.count:
             size = counted(fleet.count, "UAV")
             yield Breach("fleet", f"{flown} does not exist: {fleet.name} has {size}, from number 1")
-        if flights[flown.uav] > 1:
+        if fleet.turnaround is not None:
+            yield from _turnaround_breaches(flights, fleet.turnaround)
+        elif len(flights) > 1:
+            yield Breach("fleet", f"{flown} flies {len(flights)} sorties; one a window is the most")
+
+
+def _turnaround_breaches(flights: list[Replay], turnaround: int) -> Iterator[Breach]:
+    for first, second in pairwise(sorted(flights, key=lambda flown: flown.sortie.takeoff_s)):
+        takeoff = second.sortie.takeoff_s
+        if first.flyable and takeoff < max(first.landing + turnaround, first.sortie.takeoff_s + 1):
             yield Breach(
-                "fleet", f"{flown} flies {flights[flown.uav]} sorties; one a window is the most"
+                "turnaround",
+                f"{second} takes off at {takeoff} s, and lands from the sortie before at "
+                f"{first.landing} s; its turnaround is {turnaround} s",
             )

@@ -28,6 +28,20 @@ ORDER_HEADINGS = Headings(
             "orderweight totalweight wt quantity amount gewicht vekt vikt poids peso",
             units.MASS,
         ),
+        "pickup": ColumnRole(
+            "pickup pickupweight pickupmass pickupwt collect collection collectweight "
+            "collectionweight returnweight returns",
+            units.MASS,
+        ),
+        "release": ColumnRole(
+            "release releasetime released releasedat releasedate packed packedat availablefrom "
+            "readyatbase earliesttakeoff",
+            units.TIME,
+        ),
+        "stop_time": ColumnRole(
+            "stoptime servicetime serviceduration stopduration dwelltime dwell handovertime",
+            units.TIME,
+        ),
         "priority": ColumnRole("priority prio prioritat prioritet priorite prioridad"),
         "earliest": ColumnRole(
             "earliest earliestarrival earliesttime from timefrom deliverfrom open opens opening "
@@ -53,6 +67,8 @@ _QUALIFIERS = frozenset(
 )
 _GEOMETRY_HEADINGS = {"lon": "geometry: longitude", "lat": "geometry: latitude"}
 _HOURS = ("earliest", "latest", "between")
+_TIMES = (*_HOURS, "release", "stop_time")
+_MASSES = ("demand", "pickup")
 _TIME_LIKE = re.compile(
     r"\d:\d|^\d+(?:[.,]\d+)? ?(?:[-–]|(?:s|min|h|[ap]m)\b|h\d|$)(?!\d+-)", re.IGNORECASE
 )
@@ -86,20 +102,24 @@ def read_order_table(
     axes, others = (("lat", "lon"), ("x", "y")) if geographic else (("x", "y"), ("lat", "lon"))
     if found.keys() >= set(others) and found.keys().isdisjoint(axes):
         raise _other_kind(geographic).at(table.header)
-    wanted = dict.fromkeys([*axes, "demand", *choices])
+    collects = any(_fits(table, "pickup", index) for index in found.get("pickup", ()))
+    wanted = dict.fromkeys([*axes, *([] if collects else ["demand"]), *choices])
     if missing := [role for role in wanted if role not in found]:
         raise _no_column(table.header, missing, choices).at(table.header)
     columns = {}
     for role, indices in found.items():
         fitting = [index for index in indices if _fits(table, role, index)]
-        if not fitting and role in (*_HOURS, "name") and role not in choices:
-            _warn_if_filled(file, FileColumn(table, indices[0]))
+        if not fitting and role in (*_TIMES, "pickup", "name") and role not in choices:
+            _warn_if_filled(file, FileColumn(table, indices[0]), role)
         elif role not in others:
             columns[role] = _column(
                 table, role, fitting or indices, choices.get(role, ColumnChoice())
             )
     taken = {index for indices in found.values() for index in indices}
-    _warn_of_counts(file, columns["demand"], found["demand"])
+    if "demand" in columns:
+        _warn_of_counts(file, columns["demand"], found["demand"])
+    if "earliest" in columns and "earliest" not in choices:
+        _warn_of_ready(file, columns["earliest"])
     if "between" not in columns and not columns.keys() >= {"earliest", "latest"}:
         _warn_of_unread_times(file, table, taken)
     return table, columns
@@ -115,6 +135,17 @@ def _warn_of_counts(file: Source, demand: FileColumn, rivals: list[int]) -> None
             file.warn(column.heading, message, hint)
 
 
+def _warn_of_ready(file: Source, earliest: FileColumn) -> None:
+    heading = earliest.heading.text
+    if "ready" in squashed(heading):
+        message = f"{earliest} is read as the earliest arrival, so a parcel may leave before then"
+        hint = (
+            f'if it is when the parcel is at the base, write {{ release "{heading}" }}; '
+            f'if not, {{ earliest "{heading}" }}'
+        )
+        file.warn(earliest.heading, message, hint)
+
+
 def _warn_of_unread_times(file: Source, table: FileTable, taken: set[int]) -> None:
     for index, heading in enumerate(table.header.cells):
         cells = (row.cell(index).text for row in table.rows)
@@ -126,16 +157,20 @@ def _warn_of_unread_times(file: Source, table: FileTable, taken: set[int]) -> No
 
 def _fits(table: FileTable, role: str, index: int) -> bool:
     """Whether the cells bear the heading out: `Cargo` may hold words, and `From` an address."""
-    pattern = _TIME_LIKE if role in _HOURS else {"demand": _MASS_LIKE, "name": _ANY}.get(role)
+    patterns = dict.fromkeys(_TIMES, _TIME_LIKE) | dict.fromkeys(_MASSES, _MASS_LIKE)
+    pattern = _ANY if role == "name" else patterns.get(role)
     if pattern is None or ORDER_HEADINGS.unit(table.header.cells[index].text, role):
         return True
     return any(pattern.search(row.cell(index).text) for row in table.rows)
 
 
-def _warn_if_filled(file: Source, column: FileColumn) -> None:
+def _warn_if_filled(file: Source, column: FileColumn, role: str) -> None:
     if any(map(column.has_value, column.table.rows)):
-        message = f"{column} holds no times of day, and is not read"
-        file.warn(column.heading, message, "write a customer's hours as `09:30`")
+        kind, hint = {
+            "pickup": ("masses", "write a pick-up with its unit: `0.5 kg`"),
+            "stop_time": ("durations", "write a stop time with its unit: `2 min`"),
+        }.get(role, ("times of day", "write a customer's hours as `09:30`"))
+        file.warn(column.heading, f"{column} holds no {kind}, and is not read", hint)
 
 
 def _candidates(header: Row, choices: Mapping[str, ColumnChoice]) -> dict[str, list[int]]:

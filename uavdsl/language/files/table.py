@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from uavdsl.language.clock import Clock, parse_stamp
+from uavdsl.language.clock import Clock, Stamp, Time, parse_stamp
 from uavdsl.language.limits import MAX_CELLS
 from uavdsl.language.source import WHOLE_FILE, Fault, Source, listed, quoted
 from uavdsl.language.units import DIMENSIONS, PLAIN, Dimension, Unit
@@ -246,9 +246,16 @@ class FileColumn:
 
     def seconds(self, row: Row, clock: Clock, after: float | None = None) -> float:
         """A clock time or a duration, from the mission's start."""
+        time = self.time(row, clock)
+        with self.reading(row):
+            return clock.seconds(time, after) if isinstance(time, Stamp) else time
+
+    def time(self, row: Row, clock: Clock) -> Time:
+        """A duration, or a clock time that the clock can place."""
         with self.reading(row) as text:
             if stamp := parse_stamp(text):
-                return clock.seconds(stamp, after)
+                clock.seconds(stamp)
+                return stamp
             match = _QUANTITY.fullmatch(text)
             if not (match and (TIME.dimension.find(match["unit"]) if match["unit"] else self.unit)):
                 hint = "write `09:30`, `2026-06-01 09:30`, or a duration with its unit: `90 min`"

@@ -9,6 +9,7 @@ from uavdsl.language.passes.orders import read_orders
 from uavdsl.language.passes.places import read_clusters, read_places
 from uavdsl.language.passes.settings import (
     check_outline,
+    check_pickups,
     read_goals,
     read_requirements,
     read_separation,
@@ -23,6 +24,7 @@ PASSES: tuple[Callable[[Draft], None], ...] = (
     read_start,
     read_places,
     read_orders,
+    check_pickups,
     read_airspace,
     read_fleets,
     read_separation,

@@ -1,12 +1,14 @@
 """Reads the no-fly zones and the corridors."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 from uavdsl.language.draft import Draft
 from uavdsl.language.files.named import read_named, warn_of_code_page
 from uavdsl.language.limits import MAX_FILES, MAX_ZONE_FILE_BYTES
 from uavdsl.language.passes.places import read_position
+from uavdsl.language.passes.times import read_hours
 from uavdsl.language.source import Source, quoted
 from uavdsl.language.syntax import Phrase, Statement
 from uavdsl.language.values import read_name, read_quantity
@@ -24,9 +26,11 @@ def read_airspace(draft: Draft) -> None:
         if statement.phrase and statement.phrase.kind == "no_fly_file":
             if (files := files + 1) > MAX_FILES:
                 draft.source.refuse(statement, f"this is over the limit of {MAX_FILES} zone files")
-            zones += _read_zone_file(draft, statement.phrase)
-        elif circle := _read_circle(draft, statement):
-            zones.append(circle)
+            found = _read_zone_file(draft, statement.phrase)
+        else:
+            found = list(filter(None, [_read_circle(draft, statement)]))
+        hours = statement.phrase and _read_hours(draft, statement.phrase)
+        zones += [replace(zone, hours=hours) for zone in found] if hours else found
     corridors = _read_corridors(draft)
     draft.settings["airspace"] = Airspace(tuple(zones), tuple(draft.waypoints), corridors)
 
@@ -43,6 +47,16 @@ def _read_circle(draft: Draft, statement: Statement) -> CircleZone | None:
     return CircleZone(name, centre, float(radius) + margin, margin)
 
 
+def _read_hours(draft: Draft, phrase: Phrase) -> tuple[int, int] | None:
+    """Rounded outward. Hours that are over before the start overlap no window."""
+    for span in phrase.phrases("span"):
+        if hours := read_hours(draft, *span.phrases("time")):
+            if hours[0] < hours[1]:
+                return math.floor(hours[0]), math.ceil(hours[1])
+            draft.source.error(span, "these hours are empty", "they must end after they begin")
+    return None
+
+
 def _read_margin(draft: Draft, phrase: Phrase) -> float | None:
     """0 if there is none, and None if it has an error."""
     for clause in phrase.phrases("margin"):
@@ -55,7 +69,7 @@ def _read_zone_file(draft: Draft, phrase: Phrase) -> list[CircleZone | PolygonZo
     path = phrase["path"].head
     margin = _read_margin(draft, phrase)
     if (projection := draft.projection) and margin is not None:
-        places = [*draft.customers, *draft.waypoints]
+        places = [*draft.bases, *draft.customers, *draft.waypoints]
         farthest = max((math.hypot(*place.position) for place in places), default=0) / 1000
         reach = 2 * farthest + _DETOUR_METRES
 
@@ -74,7 +88,7 @@ def _read_zone_file(draft: Draft, phrase: Phrase) -> list[CircleZone | PolygonZo
 
 
 def _read_corridors(draft: Draft) -> tuple[tuple[Point, Point], ...]:
-    places = [*filter(None, [draft.base]), *draft.customers, *draft.waypoints]
+    places = [*draft.bases, *draft.customers, *draft.waypoints]
     positions = {place.name: place.position for place in places}
     stretches: dict[frozenset[Point], tuple[Point, Point]] = {}
     for phrase in draft.phrases("corridor"):

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from uavdsl.language import units
 from uavdsl.language.draft import Draft
-from uavdsl.language.source import Located, quoted
+from uavdsl.language.passes.times import read_seconds
+from uavdsl.language.source import Located, closest, listed, quoted
 from uavdsl.language.syntax import Phrase, Statement
-from uavdsl.language.values import read_quantity
+from uavdsl.language.values import in_quotes, read_name, read_quantity, spelt_name
 from uavdsl.language.vocabulary import (
     FLEET_FIELDS,
     FORMULA_FIELDS,
@@ -26,6 +27,7 @@ _NEEDED_IF_MEASURED = ("hover", "altitude", "max_airspeed")
 _STEEPEST_HOVER_EXPONENT = 20
 """Makers' tables reach about 5 at full load."""
 _MOST_COMPARED = 100
+_MOST_NAMED = 5
 
 
 class _Entry(NamedTuple):
@@ -49,13 +51,51 @@ def read_fleets(draft: Draft) -> None:
             message = "a `reserve` of 100 % leaves no energy to fly on"
             draft.source.error(entries["reserve"]["quantity"], message, "lower it")
         measured = _read_measured(draft, statement, entries, values) if "hover" in entries else None
+        base = _read_base(draft, statement)
+        turnaround = read_seconds(draft, entries["turnaround"]) if "turnaround" in entries else None
         known = {*values, *(["hover"] if measured else [])}
         if name and all(word in known for word, field in fields.items() if field.required):
             count = int(values.pop("count"))
             figures = dict.fromkeys(FORMULA_FIELDS, 0.0) | _floats(values, values)
             figures = {word: x for word, x in figures.items() if word not in MEASURED_FIELDS}
-            fleet = Fleet(name, count, reserve=float(reserve / 100), measured=measured, **figures)
-            draft.fleets.append(fleet)
+            figures["reserve"] = float(reserve / 100)
+            draft.fleets.append(
+                Fleet(name, count, measured=measured, base=base, turnaround=turnaround, **figures)
+            )
+    _check_turnarounds(draft)
+
+
+def _read_base(draft: Draft, statement: Statement) -> str | None:
+    bases = [spelt_name(base.name) for base in draft.syntax.find("base") if base.name]
+    for home in statement.phrase.phrases("home") if statement.phrase else ():
+        name = read_name(draft.source, token := home["name"].head)
+        if name and bases and name not in bases:
+            guess = closest(name, bases)
+            hint = f"did you mean {quoted(guess)}?" if guess else f"write {_choice(bases)}"
+            draft.source.error(token, f"unknown base {quoted(name)}", hint)
+        return name
+    if len(set(bases)) > 1 and statement.phrase:
+        message = "the mission has several bases, and this fleet names none"
+        draft.source.error(
+            statement.name or statement, message, f"after its name, add {_choice(bases)}"
+        )
+    return None
+
+
+def _choice(bases: list[str]) -> str:
+    return listed(
+        quoted(f"at {b if b.isidentifier() else in_quotes(b)}") for b in bases[:_MOST_NAMED]
+    )
+
+
+def _check_turnarounds(draft: Draft) -> None:
+    fleets = draft.syntax.find("fleet")
+    given = [entry for fleet in fleets for entry in fleet.entries if entry.kind == "turnaround"]
+    for fleet in fleets if given else ():
+        words = {entry.head.word for entry in fleet.entries} | fleet.broken_entries
+        if fleet.phrase and "turnaround" not in words:
+            message = f"this fleet has no `turnaround`, but another has {_cited(draft, given[0])}"
+            draft.source.error(fleet.name or fleet, message, "give it to every fleet, or to none")
 
 
 def _fields_of(statement: Statement) -> dict[str, Field]:

@@ -8,13 +8,14 @@ from fractions import Fraction
 from functools import partial
 
 from uavdsl.geo import Projection
-from uavdsl.language.clock import Clock
+from uavdsl.language.clock import Clock, Time
 from uavdsl.language.coordinates import Axis, likely_slip, on_globe, parse_degrees
 from uavdsl.language.draft import Draft
 from uavdsl.language.files.named import read_named, warn_of_code_page
 from uavdsl.language.files.order_table import ORDER_HEADINGS, ColumnChoice, read_order_table
 from uavdsl.language.files.table import FileColumn, Row
 from uavdsl.language.limits import MAX_CUSTOMERS
+from uavdsl.language.passes.times import whole_hours
 from uavdsl.language.source import WHOLE_FILE, Fault, Located, Source, Span, listed, quoted
 from uavdsl.language.syntax import Phrase, Token
 from uavdsl.language.values import checked_name, spelt_name
@@ -37,14 +38,17 @@ def read_orders(draft: Draft) -> None:
             with draft.source.reporting(entry):
                 if role == "encoding":
                     encoding = _read_encoding(entry)
+                elif role == "by" and "latest" in entries:
+                    raise Fault("`by` and `latest` name the same column", "keep one of the two")
                 else:
+                    role = "latest" if role == "by" else role
                     choices[role] = _read_choice(role, entry)
         sound = not statement.broken_entries and len(choices) + bool(encoding) == len(entries)
         if not (sound and statement.phrase and draft.base and draft.clock):
             draft.has_all_names = False
             continue
         path = statement.phrase["path"].head
-        read = partial(_read_file, draft, draft.base, draft.clock, path, choices, origins)
+        read = partial(_read_file, draft, draft.clock, path, choices, origins)
         if (names := read_named(draft, path, read, encoding=encoding)) is None:
             draft.has_all_names = False
         elif not encoding:
@@ -75,7 +79,6 @@ def _read_choice(role: str, entry: Phrase) -> ColumnChoice:
 
 def _read_file(
     draft: Draft,
-    base: Node,
     clock: Clock,
     path: Token,
     choices: dict[str, ColumnChoice],
@@ -85,7 +88,7 @@ def _read_file(
     """Adds the customers, and gives their names. `origins` tells where each was first seen."""
     known = len(draft.customers)
     table, columns = read_order_table(file, choices, draft.projection is not None)
-    reader = OrderReader(columns, base, draft.projection, clock)
+    reader = OrderReader(columns, draft.bases, draft.projection, clock)
     if not table.rows:
         file.warn(table.header, "there are no orders under this header")
     if len(table.rows) > 2 * MAX_CUSTOMERS:
@@ -127,7 +130,7 @@ def _check_unused(draft: Draft, name: str, origins: dict[str, str]) -> None:
 @dataclass(frozen=True)
 class OrderReader:
     columns: dict[str, FileColumn]
-    base: Node
+    bases: list[Node]
     projection: Projection | None
     clock: Clock
 
@@ -145,10 +148,15 @@ class OrderReader:
         name = self._name(row) if "name" in self.columns else default_name
         if self._is_base(row, name, position):
             return None
-        demand = self.columns["demand"].quantity(row, MASS_OR_ZERO)
+        sends = self._filled("pickup", row)
+        asks = self._filled("demand", row) if sends else self.columns.get("demand")
+        masses = (asks, sends) if asks or sends else (None, self.columns["pickup"])
+        demand, pickup = (float(x.quantity(row, MASS_OR_ZERO)) if x else 0.0 for x in masses)
         priority = self._filled("priority", row)
         weight = priority.quantity(row, PRIORITY) if priority else Fraction(1)
-        return Customer(name, position, float(demand), float(weight), self._hours(row))
+        hours, release = self._times(row)
+        order = demand, float(weight), hours, pickup, release, self._stop_time(row)
+        return Customer(name, position, *order)
 
     def _filled(self, role: str, row: Row) -> FileColumn | None:
         column = self.columns.get(role)
@@ -179,34 +187,34 @@ class OrderReader:
     def _is_base(self, row: Row, name: str, position: Point) -> bool:
         demand = self._filled("demand", row)
         mass = demand.quantity(row, _SIGNED_MASS) if demand else 0
-        millimetres = math.dist(position, self.base.position)
-        if millimetres <= _AT_THE_BASE_MM:
-            return mass < 0 or (mass == 0 and name == self.base.name)
+        distances = {base.name: math.dist(position, base.position) for base in self.bases}
+        if (millimetres := min(distances.values())) <= _AT_THE_BASE_MM:
+            return mass < 0 or (mass == 0 and distances.get(name, math.inf) <= _AT_THE_BASE_MM)
         if demand and mass < 0:
             cell = row.cell(demand.index)
             hint = f"only the base's own row may be; this is {millimetres / 1000:,.0f} m from it"
             raise Fault(f"{demand} cannot be negative: it is {quoted(cell.text)}", hint).at(cell)
         return False
 
-    def _hours(self, row: Row) -> tuple[int, int] | None:
-        opens, closes = self._filled("earliest", row), self._filled("latest", row)
+    def _time(self, role: str, row: Row) -> Time | None:
+        column = self._filled(role, row)
+        return column.time(row, self.clock) if column else None
+
+    def _times(self, row: Row) -> tuple[tuple[int, int] | None, int]:
+        """The hours and the release."""
+        first, last, ready = (self._time(role, row) for role in ("earliest", "latest", "release"))
         if both := self._filled("between", row):
-            if opens or closes:
-                raise Fault(f"the hours are given twice, in {both} and in {opens or closes}")
-            first_row, last_row = _halves(both, row)
-            first = both.seconds(first_row, self.clock)
-            last = both.seconds(last_row, self.clock, first)
-        elif opens or closes:
-            first = opens.seconds(row, self.clock) if opens else 0
-            last = closes.seconds(row, self.clock, first if opens else None) if closes else math.inf
-        else:
+            if other := self._filled("earliest", row) or self._filled("latest", row):
+                raise Fault(f"the hours are given twice, in {both} and in {other}")
+            first, last = (both.time(half, self.clock) for half in _halves(both, row))
+        release, due = self.clock.span(ready, last if first is None else None)
+        hours = (0, due) if first is None else self.clock.span(first, last)
+        return None if first is last is None else whole_hours(*hours), max(math.ceil(release), 0)
+
+    def _stop_time(self, row: Row) -> int | None:
+        if (column := self._filled("stop_time", row)) is None:
             return None
-        if last < 0:
-            raise Fault("these hours are over before `start`", "check their date")
-        hours = max(math.ceil(first), 0), math.floor(min(last, TIME.largest))
-        if hours[0] > hours[1]:
-            raise Fault("these hours are empty", "the latest time must follow the earliest")
-        return hours
+        return math.ceil(column.quantity(row, TIME))
 
 
 def _holds_the_sum(column: FileColumn, row: Row) -> bool:

@@ -1,13 +1,14 @@
-"""Reads the base, the customers, the waypoints and the clusters that are written in the mission.
+"""Reads the bases, the customers, the waypoints and the clusters that are written in the mission.
 
-Positions are planar or geographic. The base decides which kind a mission has.
+Positions are planar or geographic. The first base decides which kind a mission has.
 """
 
 import math
+from dataclasses import replace
 
 from uavdsl.language.coordinates import is_axis, likely_slip, on_globe, parse_degrees
 from uavdsl.language.draft import Draft
-from uavdsl.language.passes.times import read_span
+from uavdsl.language.passes.times import read_hours, read_seconds, whole_hours
 from uavdsl.language.source import Fault, Source, quoted
 from uavdsl.language.syntax import Phrase, Statement, Token
 from uavdsl.language.units import ANGLE
@@ -15,11 +16,13 @@ from uavdsl.language.values import read_name, read_quantity
 from uavdsl.language.vocabulary import CLUSTER_CLAUSES, COORDINATE, CUSTOMER_CLAUSES
 from uavdsl.mission import Cluster, Customer, GeoPosition, Node, Point
 
+_WITH_PICKUP = CUSTOMER_CLAUSES | {"demand": replace(CUSTOMER_CLAUSES["demand"], required=False)}
+
 
 def read_places(draft: Draft) -> None:
     statements = draft.syntax.find("base", "customer", "waypoint")
     named = [(statement, draft.define_statement("place", statement)) for statement in statements]
-    # The base goes first, as geographic positions are projected about it.
+    # The bases go first, as geographic positions are projected about the first.
     for statement, name in sorted(named, key=lambda pair: pair[0].keyword != "base"):
         if (phrase := statement.phrase) is None:
             continue
@@ -28,32 +31,43 @@ def read_places(draft: Draft) -> None:
         elif statement.keyword == "waypoint":
             if (position := read_position(draft, phrase["at"]["position"])) and name:
                 draft.waypoints.append(Node(name, position))
-        elif (position := _read_base_position(draft, phrase["at"]["position"])) and name:
-            draft.base = Node(name, position)
+        elif draft.base is None:
+            if (position := _read_base_position(draft, phrase["at"]["position"])) and name:
+                draft.base = Node(name, position)
+        elif (position := read_position(draft, phrase["at"]["position"])) and name:
+            draft.other_bases.append(Node(name, position))
 
 
 def _read_customer(draft: Draft, statement: Statement, phrase: Phrase, name: str | None) -> None:
     parts = [part for part in phrase.children[2:] if isinstance(part, Phrase)]
-    clauses = draft.collect(statement, parts, CUSTOMER_CLAUSES)
-    values = draft.quantities(clauses, CUSTOMER_CLAUSES)
+    fields = _WITH_PICKUP if phrase.phrases("pickup") else CUSTOMER_CLAUSES
+    clauses = draft.collect(statement, parts, fields)
+    values = {word: float(value) for word, value in draft.quantities(clauses, fields).items()}
     position = read_position(draft, clauses["at"]["position"]) if "at" in clauses else None
-    hours = _read_hours(draft, clauses["between"]) if "between" in clauses else None
-    if name and position and "demand" in values:
-        demand, priority = float(values["demand"]), float(values.get("priority", 1))
-        draft.customers.append(Customer(name, position, demand, priority, hours))
+    hours, release = _read_times(draft, clauses)
+    stop_time = read_seconds(draft, clauses["stop_time"]) if "stop_time" in clauses else None
+    if name and position and ("demand" in values or "pickup" in values):
+        demand, priority = values.get("demand", 0.0), values.get("priority", 1.0)
+        order = demand, priority, hours, values.get("pickup", 0.0), release, stop_time
+        draft.customers.append(Customer(name, position, *order))
 
 
-def _read_hours(draft: Draft, between: Phrase) -> tuple[int, int] | None:
-    span = read_span(draft, between)
-    if span is None:
-        return None
-    first, last = max(math.ceil(span[0]), 0), math.floor(span[1])
-    if span[0] <= span[1] < 0:
-        draft.source.error(between, "these hours are over before `start`", "check their date")
-    elif first > last:
-        hint = "the second time must follow the first"
-        draft.source.error(between, "these hours are empty", hint)
-    return first, last
+def _read_times(draft: Draft, clauses: dict[str, Phrase]) -> tuple[tuple[int, int] | None, int]:
+    """The hours that `between` and `by` leave, and the release."""
+    hours, release = None, 0
+    if (between := clauses.get("between")) and (
+        span := read_hours(draft, *between.phrases("time"))
+    ):
+        with draft.source.reporting(between):
+            hours = whole_hours(*span)
+    ready, due = (clauses[word]["time"] if word in clauses else None for word in ("release", "by"))
+    if (ready or due) and (span := read_hours(draft, ready, due)):
+        release = max(math.ceil(span[0]), 0)
+        if due:
+            with draft.source.reporting(clauses["by"]):
+                opens, closes = hours or (0, math.inf)
+                hours = whole_hours(opens, min(closes, span[1]))
+    return hours, release
 
 
 def _read_base_position(draft: Draft, position: Phrase) -> Point | None:
@@ -146,8 +160,8 @@ def _read_members(
             continue
         if member not in draft.names["place"]:
             draft.report_undefined(token, member, "customer", "place")
-        elif draft.base and member == draft.base.name:
-            source.error(token, f"{quoted(member)} is the base, not a customer", "remove it")
+        elif any(member == base.name for base in draft.bases):
+            source.error(token, f"{quoted(member)} is a base, not a customer", "remove it")
         elif member in waypoints:
             source.error(token, f"{quoted(member)} is a waypoint, not a customer", "remove it")
         elif (first := taken.setdefault(member, token)) is not token:

@@ -1,12 +1,11 @@
 """Reads what holds for the whole mission: its outline, settings, requirements and goals."""
 
-import math
-
 from uavdsl.language.draft import Draft
-from uavdsl.language.source import Span, listed
+from uavdsl.language.passes.times import read_seconds
+from uavdsl.language.source import Span, listed, quoted
 from uavdsl.language.syntax import Phrase, Token
 from uavdsl.language.values import read_name, read_option, read_quantity
-from uavdsl.language.vocabulary import GOALS, MASS, REQUIREMENTS, SEPARATION, STATEMENTS, TIME
+from uavdsl.language.vocabulary import GOALS, MASS, REQUIREMENTS, SEPARATION, STATEMENTS
 from uavdsl.mission import Goal, Strategy
 
 _MEASURED_SEPARATION = 50.0
@@ -52,23 +51,13 @@ def read_settings(draft: Draft) -> None:
             if step := read_quantity(source, quantity, "the step of a split", MASS):
                 settings["split_step"] = float(step)
     for phrase in draft.phrases("stop_time", "takeoff_interval"):
-        _read_seconds(draft, phrase)
+        if (seconds := read_seconds(draft, phrase)) is not None:
+            settings[str(phrase.kind)] = seconds
 
 
 def _option(draft: Draft, phrase: Phrase, what: str) -> str | None:
     options = STATEMENTS[phrase.kind].options
     return read_option(draft.source, phrase.tokens("WORD")[0], what, options)
-
-
-def _read_seconds(draft: Draft, phrase: Phrase) -> None:
-    exact = read_quantity(draft.source, phrase["duration"], f"`{phrase.kind}`", TIME)
-    if exact is None:
-        return
-    seconds = draft.settings[str(phrase.kind)] = math.ceil(exact)
-    # Take-offs are at whole seconds, so a rounded interval allows the same plans.
-    if seconds != exact and phrase.kind == "stop_time":
-        message = f"`stop_time` is rounded up to {seconds} s"
-        draft.source.warn(phrase["duration"], message, "plans use whole seconds", f"{seconds} s")
 
 
 def read_separation(draft: Draft) -> None:
@@ -83,6 +72,15 @@ def read_separation(draft: Draft) -> None:
             line = draft.source.line_of(crossings[0])
             message = f"`separation` takes the place of `crossings`, which is on line {line}"
             draft.source.error(phrase.head, message, "keep one of the two")
+
+
+def check_pickups(draft: Draft) -> None:
+    """A pick-up is taken whole, by the one stop that hands over the demand."""
+    sender = next((customer for customer in draft.customers if customer.pickup), None)
+    if sender and "split_step" in draft.settings:
+        message = f"`deliveries split` cannot go with the `pickup` of {quoted(sender.name)}"
+        hint = "keep deliveries whole, and write a large demand as several customers"
+        draft.source.error(draft.phrases("deliveries")[0], message, hint)
 
 
 def read_requirements(draft: Draft) -> None:
@@ -117,6 +115,7 @@ def read_goals(draft: Draft) -> None:
             message = f"`{goal}` is already a goal, on line {source.line_of(first)}"
             source.warn(phrase, message, "this line changes nothing", "")
     goals = list(written) or [Goal.SATISFACTION, Goal.ENERGY]
-    if Goal.SATISFACTION not in goals and "required_satisfaction" not in draft.settings:
+    serves = Goal.SATISFACTION in goals or Goal.ORDERS in goals
+    if not serves and "required_satisfaction" not in draft.settings:
         goals.insert(0, Goal.SATISFACTION)
     draft.settings["goals"] = tuple(goals)

@@ -1,10 +1,11 @@
 """Reads `start`, and spans whose ends are durations or clock times."""
 
+import math
 from fractions import Fraction
 
-from uavdsl.language.clock import Clock, Stamp, occurrences, parse_stamp, parse_zone
+from uavdsl.language.clock import Clock, Stamp, Time, occurrences, parse_stamp, parse_zone
 from uavdsl.language.draft import Draft
-from uavdsl.language.source import Fault, quoted
+from uavdsl.language.source import WHOLE_FILE, Fault, quoted
 from uavdsl.language.syntax import Phrase
 from uavdsl.language.values import check_range, read_quantity, spelt_name
 from uavdsl.language.vocabulary import TIME
@@ -31,7 +32,7 @@ def read_start(draft: Draft) -> None:
 
 
 def read_span(draft: Draft, phrase: Phrase) -> tuple[Fraction, Fraction] | None:
-    """The two times of `from A to B` or `between A and B`, in seconds.
+    """The two times of a window's `from A to B`, in seconds.
 
     One with a date may lie before the start, and is then negative.
     """
@@ -39,6 +40,46 @@ def read_span(draft: Draft, phrase: Phrase) -> tuple[Fraction, Fraction] | None:
     start = _read_time(draft, first, None)
     end = _read_time(draft, second, start)
     return None if start is None or end is None else (start, end)
+
+
+def read_hours(
+    draft: Draft, first: Phrase | None, last: Phrase | None
+) -> tuple[float, float] | None:
+    """Two `time`s as `Clock.span` takes them, or None after an error."""
+    times = [_as_written(draft, time) if time else None for time in (first, last)]
+    if draft.clock is None or times.count(None) > (first, last).count(None):
+        return None
+    with draft.source.reporting(last or first or WHOLE_FILE):
+        return draft.clock.span(*times)
+    return None
+
+
+def whole_hours(first: float, last: float) -> tuple[int, int]:
+    """A customer's hours, rounded inward. Raises Fault."""
+    if first <= last < 0 or last < 0 == first:
+        raise Fault("these hours are over before `start`", "check their date")
+    hours = max(math.ceil(first), 0), math.floor(min(last, TIME.largest))
+    if hours[0] > hours[1]:
+        raise Fault("these hours are empty", "the latest time must follow the earliest")
+    return hours
+
+
+def _as_written(draft: Draft, time: Phrase) -> Time | None:
+    if (seconds := _read_time(draft, time, None)) is None:
+        return None
+    return float(seconds) if time.phrases("duration") else _stamp(time["clock"])
+
+
+def read_seconds(draft: Draft, phrase: Phrase) -> int | None:
+    """The duration of a setting, a clause or an entry, rounded up."""
+    exact = read_quantity(draft.source, phrase["duration"], f"`{phrase.kind}`", TIME)
+    if exact is None:
+        return None
+    # Take-offs are at whole seconds, so any other rounded time allows the same plans.
+    if (seconds := math.ceil(exact)) != exact and phrase.kind == "stop_time":
+        message = f"`stop_time` is rounded up to {seconds} s"
+        draft.source.warn(phrase["duration"], message, "plans use whole seconds", f"{seconds} s")
+    return seconds
 
 
 def _read_time(draft: Draft, time: Phrase, after: Fraction | None) -> Fraction | None:
