@@ -1,4 +1,4 @@
-# Each target first sets up .venv, and does so again when pyproject.toml changes.
+# Each target first sets up .venv, and does so again when pyproject.toml or the C++ changes.
 # It needs Python 3.11 or later. To name another interpreter: make test PYTHON=python3.12
 
 PYTHON ?= $(shell command -v python3.11 || command -v python3 || echo python)
@@ -22,7 +22,7 @@ lint: $(INSTALLED)
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml
+$(INSTALLED): pyproject.toml $(wildcard uavdsl/native/*pp)
 	"$(PYTHON)" -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
 	touch $@

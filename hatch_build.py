@@ -1,8 +1,13 @@
-"""The build hook: puts the WebAssembly build of MiniZinc, and the package's data, in the wheel."""
+"""The build hook: compiles the kernels, and adds them, MiniZinc and the data to the wheel."""
 
 import base64
 import hashlib
+import os
+import shlex
+import shutil
 import subprocess
+import sys
+import sysconfig
 import tarfile
 import tempfile
 from pathlib import Path
@@ -18,19 +23,54 @@ INTEGRITY = (
 MEMBERS = ("dist/minizinc.wasm", "dist/minizinc.data", "dist/minizinc-worker.js", "LICENSE")
 TARGET = "uavdsl/solvers/wasm"
 DATA_FOLDERS = ("grammar", "mzn")
+KERNELS = "uavdsl/native/kernels.bin"
+# Fused multiply-adds would let a duration differ from numpy's in its last bit.
+FLAGS = ("-std=c++17", "-O2", "-shared", "-fvisibility=hidden", "-ffp-contract=off")
+FALLBACK_COMPILER = "ziglang>=0.13,<0.16"
 
 
-class EmbedMiniZinc(BuildHookInterface):
+class BuildHook(BuildHookInterface):
+    def dependencies(self) -> list[str]:
+        return [] if _system_compiler() else [FALLBACK_COMPILER]
+
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         target = Path(self.root, TARGET)
         if not _is_current(target):
             with tempfile.TemporaryDirectory() as folder:
                 _unpack(_download(Path(folder)), target)
+        compile_kernels(Path(self.root))
         # An editable install reads all of these live from the checkout.
         if version != "editable":
-            build_data["artifacts"].append(f"/{TARGET}/*")
+            platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+            build_data |= {"pure_python": False, "tag": f"py3-none-{platform}"}
+            build_data["artifacts"] += [f"/{TARGET}/*", f"/{KERNELS}"]
             for folder in DATA_FOLDERS:
                 build_data["force_include"][folder] = f"uavdsl/_data/{folder}"
+
+
+def compile_kernels(root: Path) -> None:
+    library = root / KERNELS
+    sources = list(library.parent.glob("*.[ch]pp"))
+    if library.exists() and library.stat().st_mtime > max(x.stat().st_mtime for x in sources):
+        return
+    compiler = _system_compiler() or [sys.executable, "-m", "ziglang", "c++"]
+    portable = () if os.name == "nt" else ("-fPIC",)
+    with tempfile.TemporaryDirectory(dir=root) as folder:
+        built = Path(folder, "kernels.dll" if os.name == "nt" else "kernels.so")
+        command = [*compiler, *FLAGS, *portable, library.with_name("library.cpp"), "-o", built]
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        if done.returncode:
+            raise RuntimeError(
+                f"building uavdsl needs a C++17 compiler, named by CXX:\n{done.stderr}"
+            )
+        built.replace(library)
+
+
+def _system_compiler() -> list[str] | None:
+    if named := os.environ.get("CXX"):
+        return shlex.split(named)
+    found = None if os.name == "nt" else shutil.which("c++")
+    return [found] if found else None
 
 
 def _is_current(target: Path) -> bool:

@@ -11,8 +11,9 @@ from uavdsl.plans import Plan, Sortie
 def flights_of(mission: Mission, plan: Plan) -> list[Flight]:
     """One for each sortie. Raises InputError for a name that the mission does not have."""
     windows = {window.name: number for number, window in enumerate(mission.windows)}
+    pickup = {customer.name: customer.pickup for customer in mission.customers}
     fleets = {fleet.name: number for number, fleet in enumerate(mission.fleets)}
-    nodes = {customer.name: number for number, customer in enumerate(mission.customers, 1)}
+    nodes = {customer.name: n for n, customer in enumerate(mission.customers, len(mission.bases))}
 
     def find(numbers: Mapping[str, int], kind: str, name: str, sortie: Sortie) -> int:
         if name not in numbers:
@@ -22,13 +23,17 @@ def flights_of(mission: Mission, plan: Plan) -> list[Flight]:
             )
         return numbers[name]
 
+    def window_of(sortie: Sortie) -> int:
+        piece = mission.window_number(sortie.window, sortie.takeoff_s)
+        return find(windows, "flying window", sortie.window, sortie) if piece is None else piece
+
     return [
         Flight(
-            window=find(windows, "flying window", sortie.window, sortie),
+            window=window_of(sortie),
             fleet=find(fleets, "fleet", sortie.fleet, sortie),
             takeoff=round(sortie.takeoff_s),
             stops=tuple(find(nodes, "customer", stop.node, sortie) for stop in sortie.stops),
-            amounts=tuple(max(stop.delivered_kg, 0) for stop in sortie.stops),
+            amounts=tuple(max(stop.delivered_kg, 0) + pickup[stop.node] for stop in sortie.stops),
         )
         for sortie in plan.sorties
     ]

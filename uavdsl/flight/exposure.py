@@ -6,7 +6,7 @@ from uavdsl.arrays import Floats, Ints, ranks_within
 from uavdsl.flight.routes import Routes, load_profile
 from uavdsl.flight.sortie import Physics
 from uavdsl.flight.wind import Winds, airspeed_for, components, ground_speed_at
-from uavdsl.mission import Strategy
+from uavdsl.mission import Strategy, Weather
 from uavdsl.tolerances import SPEED_NOISE
 
 
@@ -17,13 +17,17 @@ class Exposures:
     A sortie is padded with its first piece, flown for 0 m, which changes no sum and no maximum.
     """
 
-    def __init__(self, physics: Physics, fleet: int, window: int, routes: Routes) -> None:
-        legs = physics.legs(fleet, window)
+    def __init__(
+        self, physics: Physics, fleet: int, window: int, routes: Routes, air: Weather | None = None
+    ) -> None:
+        """They keep the window's tracks, even in the `air` of another."""
+        legs = physics.legs(fleet, window, air)
+        network = legs.network
         self.fleet, self._power = legs.fleet, legs.power
         self._holds_airspeed = physics.mission.strategy is Strategy.CONSTANT_AIRSPEED
         self.top_airspeed = (self.fleet.max_airspeed or np.inf) + SPEED_NOISE
-        (tail, head), cargo = routes.legs(legs.base), load_profile(routes.amounts)
-        pieces = physics.network.segments(tail.ravel(), head.ravel())
+        (tail, head), cargo = routes.legs(legs.base), physics.cargo(routes)
+        pieces = network.segments(tail.ravel(), head.ravel())
         steps = pieces.metres.view(np.complex128).ravel()
         moves = np.flatnonzero(steps)
         sortie = pieces.leg[moves] // tail.shape[1]
@@ -38,10 +42,10 @@ class Exposures:
         step = np.where(self.metres > 0, step, np.where(self._moves, step[0], 1))
         heading = step / np.abs(step)
         self._east, self._north = heading.real.copy(), heading.imag.copy()
-        fixed = (legs.stop_energy(cargo[:, :-1]) * routes.called).sum(axis=1)
+        fixed = (legs.stop_energy(cargo[:, :-1], routes.stops) * routes.called).sum(axis=1)
         if self.fleet.measured:
             fixed += (legs.vertical(tail, head) * self._power.cruise(0, cargo)).sum(axis=1)
-            length, lost = physics.network.length(tail, head), legs.phases.acceleration
+            length, lost = network.length(tail, head), legs.phases.acceleration
             if self._holds_airspeed:
                 fixed += lost * (self._power.cruise(self.fleet.speed, cargo) * (length > 0)).sum(
                     axis=1
@@ -50,7 +54,7 @@ class Exposures:
                 self.metres[place] *= (
                     1 + lost * self.fleet.speed / length.ravel()[pieces.leg[moves]]
                 )
-        connected = (physics.network.connected(tail, head) | ~routes.flown).all(axis=1)
+        connected = (network.connected(tail, head) | ~routes.flown).all(axis=1)
         self._fixed_energy = np.where(connected, fixed, np.inf)
         """What no wind changes."""
 

@@ -58,9 +58,11 @@ class Legs:
             energy[slow] = self._energy_by_piece(*picked)
         return seconds, energy
 
-    def stop_energy(self, cargo: Number) -> Floats:
-        """The joules of a stop, given the cargo on arrival."""
-        return self.power.stop(cargo, self.stop_time)
+    def stop_energy(self, cargo: Number, node: Ints | None = None) -> Floats:
+        """The joules of a stop, given the cargo on arrival. By default it takes the usual time."""
+        return self.power.stop(
+            cargo, self.stop_time if node is None else self.network.stop_time[node]
+        )
 
     def vertical(self, tail: Ints, head: Ints) -> Floats:
         """The seconds of the climb and the descent together."""
@@ -125,7 +127,8 @@ class LegTables:
 
     Nodes are numbered by their place in `nodes`, which begins with the network's bases, and a
     *slot* is a place in `by_slot`. Tables are by head, then tail, since pricing runs backwards.
-    No leg can be flown that is `barred`, or that touches the base of another fleet.
+    No leg can be flown that is `barred`, or that touches the base of another fleet. All slots
+    have the same tracks, and all stops take the same time.
     """
 
     def __init__(self, network: Network, by_slot: Sequence[Legs], nodes: Ints, barred: Bools):

@@ -1,13 +1,17 @@
-"""The places of a mission, its bases, and the ground track of every leg."""
+"""The nodes of a mission as arrays, and the ground track of every leg."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from uavdsl.airspace.routing import tracks_of
 from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Mission, Point
+
+if TYPE_CHECKING:
+    from uavdsl.airspace.tracks import Tracks
 
 
 class Segments(NamedTuple):
@@ -24,11 +28,6 @@ class Segments(NamedTuple):
         return (self.end - self.start) / 1000
 
 
-def home_bases(mission: Mission) -> list[int]:
-    """By fleet, the node at which its sorties begin and end."""
-    return [mission.nodes.index(mission.base)] * len(mission.fleets)
-
-
 class Network:
     """The nodes of a mission, numbered as in `Mission.nodes`, and the tracks between them.
 
@@ -36,26 +35,63 @@ class Network:
     not `connected` is given as the straight line.
     """
 
-    def __init__(self, mission: Mission) -> None:
-        self.positions: Ints = np.array([node.position for node in mission.nodes], dtype=np.int64)
+    def __init__(self, mission: Mission, lifted: frozenset[int] = frozenset()) -> None:
+        """The zones of those numbers are `lifted`."""
+        self._mission, self._lifted = mission, lifted
+        nodes, bases, customers = mission.nodes, mission.bases, mission.customers
+        self.positions: Ints = np.array([node.position for node in nodes], dtype=np.int64)
         self.place: Ints = np.unique(self.positions, axis=0, return_inverse=True)[1].ravel()
         """One number for all the nodes that share a position, in the order of the positions."""
-        self.base_of: Ints = np.array(home_bases(mission), dtype=np.int64)
+        homes = [bases.index(mission.base_of(fleet)) for fleet in mission.fleets]
+        self.base_of: Ints = np.array(homes, dtype=np.int64)
         """By fleet."""
-        self.bases: Ints = np.union1d(self.base_of, [mission.nodes.index(mission.base)])
-        self.is_base: Bools = np.isin(np.arange(len(self.place)), self.bases)
-        self._tracks = tracks = tracks_of(mission)
-        self.bends = None if tracks is None or tracks.straight else tracks
-        self.straight = self.bends is None
+        self.bases: Ints = np.arange(len(bases))
+        self.is_base: Bools = np.arange(len(nodes)) < len(bases)
+        self.stop_time: Ints = np.array(list(map(mission.stop_time_at, nodes)), dtype=np.int64)
+        """At a base it is only the gap between landings."""
+        self.pickup: Floats = np.array([0.0] * len(bases) + [c.pickup for c in customers])
+        times = [(0, 0, NEVER)] * len(bases) + [
+            (c.release, *(c.hours or (0, NEVER))) for c in customers
+        ]
+        self.release, self.opens, self.closes = np.array(times, dtype=np.int64).T
+
+    @cached_property
+    def tracks(self) -> "Tracks | None":
+        """None if every leg is a straight line that may be flown."""
+        return tracks_of(self._mission, self._lifted)
+
+    @cached_property
+    def bends(self) -> "Tracks | None":
+        """The tracks, if any has a bend."""
+        return None if self.tracks is None or self.tracks.straight else self.tracks
+
+    @property
+    def straight(self) -> bool:
         """Whether every leg is a single segment."""
+        return self.bends is None
 
     @property
     def obeys_triangle_inequality(self) -> bool:
         """Whether a base has a straight leg to every place that it can reach by way of others."""
-        if self._tracks is None or not self.straight:
+        if self.tracks is None or not self.straight:
             return self.straight
-        connected = self._tracks.connected
+        connected = self.tracks.connected
         return not any(connected[row][:, ~row].any() for row in connected[self.place[self.bases]])
+
+    def keeps_out(self, tail: Ints, head: Ints, other: "Network") -> Bools:
+        """Whether each of our legs stays out of the zones that count in the other network."""
+        if self._lifted <= other._lifted:
+            return np.ones(tail.shape, dtype=bool)
+        from uavdsl.airspace.zones import Zones, hull, lines, stay_out
+
+        legs, number = np.unique(
+            np.stack([tail.ravel(), head.ravel()]), axis=1, return_inverse=True
+        )
+        pieces, zones = self.segments(*legs), self._mission.airspace.zones
+        in_force = Zones([zone for n, zone in enumerate(zones) if n not in other._lifted])
+        near = in_force.near(hull(np.concatenate([pieces.start, pieces.end])))
+        entered = ~stay_out(lines(pieces.start, pieces.end), near)
+        return (np.bincount(pieces.leg, entered) == 0)[number.ravel()].reshape(tail.shape)
 
     def segments(self, tail: Ints, head: Ints) -> Segments:
         """The pieces of the legs in two flat arrays."""
@@ -92,9 +128,9 @@ class Network:
 
     def connected(self, tail: Ints, head: Ints) -> Bools:
         """Whether the airspace leaves any way to fly the leg."""
-        if self._tracks is None:
+        if self.tracks is None:
             return np.ones(np.broadcast(tail, head).shape, dtype=bool)
-        return self._tracks.connected[self.place[tail], self.place[head]]
+        return self.tracks.connected[self.place[tail], self.place[head]]
 
     def length(self, tail: Ints, head: Ints) -> Floats:
         """Metres."""

@@ -26,7 +26,8 @@ class PowerModel(ABC):
 
     Bounds and the test of survival rest on these invariants:
 
-    - `drag` rises with the airspeed, and `lift` never does;
+    - `drag` goes with the cube of the airspeed, and `lift` never rises with it;
+    - `stop` is affine in its seconds;
     - `lift` and `stop` never fall as the cargo grows, so flying empty is a lower bound;
     - from `hover_speed` up, `lift` is affine in 1 / airspeed, so the harmonic mean of a bent leg's
       airspeeds stands for all its pieces;
@@ -46,7 +47,7 @@ class PowerModel(ABC):
         """The airspeed below which lift costs as much as hovering."""
 
     @abstractmethod
-    def stop(self, cargo: Number, seconds: int) -> Floats:
+    def stop(self, cargo: Number, seconds: Ints | int) -> Floats:
         """The joules of a stop, given the cargo on arrival."""
 
     @abstractmethod
@@ -96,7 +97,7 @@ class PaperPower(PowerModel):
         """The induced velocity in hover."""
         return np.asarray(np.sqrt((self.empty_mass + cargo) * GRAVITY / self.swept))
 
-    def stop(self, cargo: Number, seconds: int) -> Floats:
+    def stop(self, cargo: Number, seconds: Ints | int) -> Floats:
         """The fleet's `stop_energy`, whatever the cargo."""
         return np.asarray(self.stop_energy)
 
@@ -160,7 +161,7 @@ class MeasuredPower(PowerModel):
         """0: lift is constant, and so affine in 1 / airspeed throughout."""
         return np.zeros(())
 
-    def stop(self, cargo: Number, seconds: int) -> Floats:
+    def stop(self, cargo: Number, seconds: Ints | int) -> Floats:
         """Hovering, unless it lands, and the fleet's `stop_energy`."""
         return np.asarray(self.stop_energy + self.hovers_at_stops * seconds * self.lift(0, cargo))
 

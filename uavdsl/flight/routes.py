@@ -19,7 +19,7 @@ class Routes(Records):
 
     stops: Ints
     amounts: Floats
-    """The kilograms handed over."""
+    """The kilograms handed over and collected, together."""
     sizes: Ints
     """The number of stops."""
 
@@ -57,24 +57,27 @@ class Routes(Records):
         return Routes(number[self.stops], self.amounts, self.sizes)
 
 
-def load_profile(amounts: Floats) -> Floats:
+def load_profile(amounts: Floats, collected: Floats | None = None) -> Floats:
     """The cargo on each leg, the homeward one last, from the amounts along the last axis.
 
-    A UAV carries what it has yet to deliver. The payload must hold on every leg.
+    A UAV carries what it has yet to deliver, and the parts of the amounts that it has `collected`.
+    The payload must hold on every leg.
     """
     cargo = np.zeros((*amounts.shape[:-1], amounts.shape[-1] + 1))
-    cargo[..., :-1] = np.cumsum(amounts[..., ::-1], axis=-1)[..., ::-1]
+    if collected is not None:
+        cargo[..., 1:], amounts = np.cumsum(collected, axis=-1), np.maximum(amounts - collected, 0)
+    cargo[..., :-1] += np.cumsum(amounts[..., ::-1], axis=-1)[..., ::-1]
     return cargo
 
 
 def cargo_before(cargo_after: Floats, amount: Floats) -> Floats:
-    """One step of `load_profile`, from the leg that leaves a stop to the leg that reaches it.
+    """With no pick-ups: from the cargo that leaves a stop to the cargo that reaches it.
 
     Pricing grows routes backwards with this, and relies on earlier stops never lightening a leg.
     """
     return cargo_after + amount
 
 
-def arrival_times(seconds: Ints, stop_time: int) -> Ints:
-    """When each leg ends after the take-off, from the durations along the last axis."""
+def arrival_times(seconds: Ints, stop_time: Ints | int) -> Ints:
+    """When each leg ends after the take-off, from the durations and the stops at the heads."""
     return np.asarray(np.cumsum(seconds + stop_time, axis=-1) - stop_time)

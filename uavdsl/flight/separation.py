@@ -1,40 +1,70 @@
-"""The rules that keep two sorties of one window apart, as forbidden differences of time."""
+"""The rules that keep two sorties apart, as forbidden differences of time.
+
+`native/separation.hpp` has the rules, and `native/world.hpp` where a UAV is at each moment.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
-from typing import NamedTuple
+from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
-from uavdsl.arrays import Bools, Ints, Records
-from uavdsl.flight.conflicts import conflict
-from uavdsl.flight.motion import Motion, TimedLegs, meeting_delays
+from uavdsl.arrays import Floats, Ints, Records
 from uavdsl.flight.network import Network
 from uavdsl.flight.phases import Phases
+from uavdsl.flight.wind import Winds
 from uavdsl.mission import Mission, Strategy
+from uavdsl.native import Kernel
 from uavdsl.tolerances import MOMENT, SEPARATION_SLACK
 
-START, END = 0, 1
-"""The events of a leg, as shares of its duration."""
-_BENT_PAIRS_AT_ONCE = 4096
+
+class Rule(IntEnum):
+    """Rules 7 and 8, the two halves of rule 9, and `separation`."""
+
+    TAKEOFF = 0
+    ARRIVAL = 1
+    CROSSING = 2
+    OVERTAKING = 3
+    DISTANCE = 4
 
 
-class Rule(NamedTuple):
-    """One of two legs must lead the other.
+@dataclass(frozen=True)
+class TimedLegs(Records):
+    """Legs, each of which `begins` so many seconds after a reference time, such as a take-off."""
 
-    It does if, in each of `orders`, its own event is `gap` seconds or more before the other's.
-    """
+    fleet: Ints
+    window: Ints
+    tail: Ints
+    head: Ints
+    seconds: Ints
+    begins: Ints
 
-    name: str
-    gap: int
-    orders: tuple[tuple[int, int], ...]
+    @cached_property
+    def rows(self) -> Ints:
+        """With the fields along the last axis."""
+        fields = self.fleet, self.window, self.tail, self.head, self.seconds, self.begins
+        return np.stack(np.broadcast_arrays(*fields), axis=-1)
 
-    def least_lead(self, leader: Ints, follower: Ints) -> Ints:
-        """How long before the follower the leader must start, given the durations of the two."""
-        leads = (own * leader + self.gap - other * follower for own, other in self.orders)
-        return reduce(np.maximum, leads)
+
+@dataclass(frozen=True)
+class Moves(Records):
+    """The climbs, straight pieces, and descents with their stops, of some legs in their order."""
+
+    leg: Ints
+    fields: Floats
+    """Along the last axis: the start and the step, east and north; its beginning and duration."""
+
+    @property
+    def begins(self) -> Floats:
+        """In seconds."""
+        return self.fields[..., 4]
+
+    @property
+    def ends(self) -> Floats:
+        """In seconds."""
+        return self.fields[..., 4] + self.fields[..., 5]
 
 
 @dataclass(frozen=True)
@@ -62,89 +92,108 @@ class Clashes(Records):
 class Separation:
     """Rules 7 and 8 of one mission, and its rule for crossings or its `separation`."""
 
-    def __init__(self, mission: Mission, network: Network) -> None:
-        self._network, self._stop_time = network, mission.stop_time
-        self._exclusive = mission.exclusive_crossings and not mission.separation
+    def __init__(self, mission: Mission, networks: Sequence[Network]) -> None:
+        """There is a network for each window."""
+        self._mission, self._networks = mission, networks
         self.metres = mission.separation - SEPARATION_SLACK if mission.separation else 0.0
         """UAVs must stay more than so far apart, unless it is 0."""
-        self.motion = Motion(mission, network)
-        self.takeoffs = Rule("takeoff", mission.takeoff_interval, ((START, START),))
-        self._arrivals = Rule("arrival", mission.stop_time, ((END, END),))
-        self._crossing = Rule("crossing", 0, ((END, START),))
-        self._overtaking = Rule("overtaking", 0, ((START, START), (END, END)))
         leaving, returning = self._seconds_near_base(mission)
         self.occupancy = leaving + returning
         """No sortie keeps all the others from its base for fewer seconds than this."""
         clear = [math.ceil(x + MOMENT) for x in (leaving, returning)] if self.metres else []
-        self.spacing: int = max(self.takeoffs.gap, self._arrivals.gap, *clear)
-        """The seconds of a turn at a base. Of any n + 1 sorties that share a base and a window,
-        one takes off n turns after it opens, or one lands n turns before it closes."""
+        self.spacing: int = max(mission.takeoff_interval, mission.stop_time, *clear)
+        """The seconds of a turn at a base. Of any n + 1 sorties that share a base and a span of
+        time, one takes off n turns after it begins, or one lands n turns before it ends."""
 
-    def encounters(self, first: TimedLegs, second: TimedLegs) -> Iterator[tuple[Rule, Bools]]:
-        """Each rule in force, and which of the pairs of legs fall under it."""
-        place, is_base = self._network.place, self._network.is_base
-        same_head = place[first.head] == place[second.head]
-        if self.takeoffs.gap:
-            yield self.takeoffs, is_base[first.tail] & (first.tail == second.tail)
-        if self._arrivals.gap:
-            yield self._arrivals, same_head
-        if self._exclusive:
-            ends = first.tail, first.head, second.tail, second.head
-            yield self._crossing, conflict(self._network, *ends)
-            yield self._overtaking, same_head & (place[first.tail] == place[second.tail])
+    @cached_property
+    def kernel(self) -> Kernel:
+        """The compiled rules, with the places, tracks, winds and fleets."""
+        mission, network = self._mission, self._networks[0]
+        charts = {each: number for number, each in enumerate(dict.fromkeys(self._networks))}
+        east, north = np.array([window.weather.wind.vector for window in mission.windows]).T
+        kernel = Kernel(
+            "Separation",
+            position=network.positions,
+            place=network.place,
+            stop_time=network.stop_time,
+            bases=len(network.bases),
+            holds_airspeed=mission.strategy is Strategy.CONSTANT_AIRSPEED,
+            start=[window.start for window in mission.windows],
+            end=[window.end for window in mission.windows],
+            wind_east=east,
+            wind_north=north,
+            chart=[charts[each] for each in self._networks],
+            base=network.base_of,
+            speed=[fleet.speed for fleet in mission.fleets],
+            phases=np.array([Phases.of(fleet) for fleet in mission.fleets]),
+            takeoff_interval=mission.takeoff_interval,
+            exclusive=mission.exclusive_crossings and not mission.separation,
+            metres=self.metres,
+            moment=MOMENT,
+        )
+        for tracks, bends in ((each.tracks, each.bends) for each in charts):
+            kernel.call(
+                "add_chart",
+                connected=tracks.connected if tracks and not tracks.connected.all() else (),
+                last_bend=bends.last_bend if bends else (),
+                parent=bends.parent if bends else (),
+                bends=bends.points if bends else (),
+            )
+        return kernel
+
+    def encounters(
+        self, ours: TimedLegs, first: Ints, theirs: TimedLegs, second: Ints
+    ) -> tuple[Clashes, Ints]:
+        """A row for each rule that the legs `ours[first]` and `theirs[second]` fall under, pair by
+        pair, even if it forbids no whole second; and the `Rule` of each."""
+        legs = {"ours": ours.rows, "theirs": theirs.rows}
+        found = self.kernel.call("clashes", first=first, second=second, **legs)
+        *fields, rule = found.ints("first", "second", "low", "high", "rule")
+        order = np.argsort(rule, kind="stable")
+        return Clashes(*fields).take(order), rule[order]
 
     def clashes(self, ours: TimedLegs, first: Ints, theirs: TimedLegs, second: Ints) -> Clashes:
-        """What the rules forbid for the legs `ours[first]` and `theirs[second]`, pair by pair.
-
-        A pair appears once for each interval of whole seconds that is forbidden.
-        """
-        found = [Clashes(*np.zeros((4, 0), dtype=np.int64))]
-        for rule, applies in self.encounters(ours.take(first), theirs.take(second)):
-            if applies.any():
-                one, other = first[applies], second[applies]
-                shift = ours.begins[one] - theirs.begins[other]
-                high = shift + rule.least_lead(ours.seconds[one], theirs.seconds[other])
-                low = shift - rule.least_lead(theirs.seconds[other], ours.seconds[one])
-                found.append(Clashes(one, other, low, high))
-        if self.metres:
-            found.append(self.approaches(ours, first, theirs, second))
-        clashes = Clashes.join(found)
+        """The same, with a row for each interval of whole seconds that is forbidden."""
+        clashes, _ = self.encounters(ours, first, theirs, second)
         clashes = clashes.take(clashes.high - clashes.low > 1)
         return clashes.merged() if self.metres else clashes
 
-    def approaches(self, ours: TimedLegs, first: Ints, theirs: TimedLegs, second: Ints) -> Clashes:
-        """What `separation` alone forbids. A stop counts with the leg that leads to it."""
-        found = [Clashes(*np.zeros((4, 0), dtype=np.int64))]
-        if not len(first):
-            return found[0]
-        our_moves, their_moves = self.motion.moves(ours), self.motion.moves(theirs)
-        size = len(first) if self._network.straight else _BENT_PAIRS_AT_ONCE
-        for some in (slice(top, top + size) for top in range(0, len(first), size)):
-            one, other = our_moves.pairs(first[some], their_moves, second[some], self.metres)
-            least, most = meeting_delays(our_moves.take(one), their_moves.take(other), self.metres)
-            meet = least < np.inf
-            low, high = np.ceil(least[meet] - MOMENT) - 1, np.floor(most[meet] + MOMENT) + 1
-            legs = our_moves.leg[one[meet]], their_moves.leg[other[meet]]
-            found.append(Clashes(*legs, low.astype(np.int64), high.astype(np.int64)))
-        clashes = Clashes.join(found)
-        if self._stop_time:
-            return clashes
-        return self._half_open(clashes, ours.take(clashes.first), theirs.take(clashes.second))
+    def reach(self, legs: TimedLegs) -> Ints:
+        """Legs cannot clash if one begins so many seconds or more after the other."""
+        lasts = legs.seconds + self._networks[0].stop_time[legs.head]
+        return np.asarray(np.maximum(lasts, self._mission.takeoff_interval) + 1)
 
-    def _half_open(self, clashes: Clashes, first: TimedLegs, second: TimedLegs) -> Clashes:
-        """Leaves a leg's first moment to the leg before it.
+    def moves(self, legs: TimedLegs, winds: Winds | None = None) -> Moves:
+        """Under `separation`. They are in the forecast or, if the fields of the legs broadcast to
+        (wind, leg), in those winds; the fields of the moves are then by move and wind."""
+        rows = legs.rows
+        given = {} if winds is None else {"wind": np.repeat(winds, rows.shape[1]).view(float)}
+        found = self.kernel.call("moves", legs=rows, **given)
+        fields = np.stack([found[x] for x in ("x", "y", "east", "north", "begins", "lasts")], -1)
+        if winds is not None:
+            fields = fields.reshape(len(winds), -1, fields.shape[-1]).swapaxes(0, 1)
+        return Moves(found.ints("leg")[0][: len(fields)], fields)
 
-        If stops take no time, a sortie that calls twice at one place would clash with itself.
+    def meetings(self, legs: TimedLegs, first: Ints, second: Ints) -> Ints:
+        """For pairs of legs, the pairs of their `moves` that some delay brings too close.
+
+        The shape is (2, pair), and the move that passes earlier comes first.
         """
-        is_base, lead = self._network.is_base, first.begins - second.begins
-        low = np.maximum(clashes.low, lead - second.seconds - is_base[first.tail])
-        high = np.minimum(clashes.high, lead + first.seconds + is_base[second.tail])
-        return replace(clashes, low=low, high=high)
+        found = self.kernel.call("meetings", legs=legs.rows, first=first, second=second)
+        pairs = np.array(found.ints("ours", "theirs"))
+        return np.where(-found["most"] > found["least"], pairs, pairs[::-1])
+
+    def meeting_delays(self, ours: Moves, theirs: Moves) -> tuple[Floats, Floats]:
+        """Pair by pair, the least and the greatest delay of their move that brings it too close to
+        ours. The least is infinite if none does."""
+        rows = np.concatenate([ours.fields, theirs.fields], axis=-1)
+        found = self.kernel.call("delays", moves=rows)
+        return found["least"].reshape(rows.shape[:-1]), found["most"].reshape(rows.shape[:-1])
 
     def _seconds_near_base(self, mission: Mission) -> tuple[float, float]:
         """Lower bounds on how long a UAV stays after its take-off, and before its landing, within
         half the separation of its base. No other UAV can be there meanwhile."""
-        network, is_base = self._network, self._network.is_base
+        network, is_base = self._networks[0], self._networks[0].is_base
         if not self.metres or is_base.all():
             return 0.0, 0.0
         offsets = network.positions[~is_base, None] - network.positions[is_base]

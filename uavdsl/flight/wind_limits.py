@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.flight.exposure import Exposures
+from uavdsl.flight.network import Network
 from uavdsl.flight.sortie import Flight, Physics, routes_of
 from uavdsl.flight.survival import v_min
 from uavdsl.mission import Strategy
@@ -23,11 +24,13 @@ def wind_limits(physics: Physics, flights: Sequence[Flight]) -> list[SortieLimit
     """One for each flight."""
     mission, found = physics.mission, {}
     holds_airspeed = mission.strategy is Strategy.CONSTANT_AIRSPEED
-    # Of a window, only the air density matters.
-    batches: dict[tuple[int, float], list[Flight]] = {}
+    # Of a window, only the tracks and the air density matter.
+    batches: dict[tuple[int, Network, float], list[Flight]] = {}
     for flight in flights:
         density = mission.windows[flight.window].weather.air_density
-        batches.setdefault((flight.fleet, density), []).append(flight)
+        batches.setdefault((flight.fleet, physics.networks[flight.window], density), []).append(
+            flight
+        )
     for batch in batches.values():
         sorties = Exposures(physics, batch[0].fleet, batch[0].window, routes_of(batch))
         safe, _, witness = v_min(sorties)

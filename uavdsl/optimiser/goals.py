@@ -1,8 +1,8 @@
 """Goals as costs: how plans rank, and what one stage asks of them.
 
 Every goal is minimised here. Satisfaction becomes the *shortfall*, the priority × mass that is not
-delivered. Resistance becomes the greatest *frailty* of any sortie, which counts the steps of
-WIND_RESOLUTION from its vMIN up to STRONGEST_WIND.
+served, and orders the priority of those not served in full. Resistance becomes the greatest
+*frailty* of any sortie, which counts the steps of WIND_RESOLUTION from its vMIN up to STRONGEST_WIND.
 """
 
 import math
@@ -17,7 +17,9 @@ from uavdsl.tolerances import NOISE, STRONGEST_WIND, WIND_RESOLUTION
 
 Values = Mapping[Goal, float]
 
-COSTS = (Goal.ENERGY, Goal.DISTANCE, Goal.FLIGHT_TIME)
+SHORTFALLS = (Goal.SATISFACTION, Goal.ORDERS)
+"""Sums over the customers, of what each lacks."""
+COSTS = (Goal.ENERGY, Goal.DISTANCE, Goal.FLIGHT_TIME, Goal.WAITING)
 """Sums over the sorties that can be the objective of the master."""
 SUMS = (*COSTS, Goal.SORTIES)
 
@@ -42,8 +44,13 @@ class Ranking:
 
     def __init__(self, mission: Mission) -> None:
         self.goals = mission.goals
-        self.total_worth = math.fsum(c.priority * c.demand for c in mission.customers)
-        """The shortfall of flying nothing."""
+        self.total_worth = math.fsum(c.priority * c.mass for c in mission.customers)
+        self.grounded: Values = dict.fromkeys(Goal, 0.0) | {
+            Goal.SATISFACTION: self.total_worth,
+            Goal.ORDERS: math.fsum(c.priority for c in mission.customers if c.mass),
+        }
+        """The values of flying nothing."""
+        self._all_orders = math.fsum(c.priority for c in mission.customers)
         required = mission.required_satisfaction or 0.0
         self.allowed_shortfall = self.total_worth * (1 - required / 100 + NOISE / 10)
         # What split deliveries leave over is a difference, with the noise of the whole demand.
@@ -51,7 +58,12 @@ class Ranking:
 
     def satisfaction(self, shortfall: float) -> float:
         """In percent."""
-        return 100 * (1 - shortfall / self.total_worth) if self.total_worth else 100.0
+        return self.percent(Goal.SATISFACTION, shortfall)
+
+    def percent(self, goal: Goal, shortfall: float) -> float:
+        """Of one of SHORTFALLS: how much is served."""
+        whole = self._all_orders if goal is Goal.ORDERS else self.total_worth
+        return 100 * (1 - shortfall / whole) if whole else 100.0
 
     def suffices(self, values: Values) -> bool:
         """Whether a plan meets `require satisfaction`."""
@@ -93,8 +105,16 @@ class StageConstraints:
     """One of COSTS: what to keep low once the caps are met."""
     caps: Values
     serve_most: bool
-    """Whether any gain in satisfaction is worth more than the cost. It excludes no plan."""
+    """Whether any gain in `service` is worth more than the cost. It excludes no plan."""
     least_sorties: float = 0
+    service: tuple[Goal, ...] = (Goal.SATISFACTION,)
+    """The SHORTFALLS that rank before the cost, in their order."""
+
+    @property
+    def enough(self) -> dict[Goal, float]:
+        """The shortfalls that a heuristic works on, in their order, and how low each need be."""
+        wanted = dict.fromkeys(self.service if self.serve_most else (), 0.0)
+        return {g: self.caps[g] for g in SHORTFALLS if g in self.caps and g not in wanted} | wanted
 
     def cap(self, goal: Goal) -> float:
         """Infinite if the goal has none."""
@@ -110,9 +130,9 @@ class StageConstraints:
         return not over and values[Goal.SORTIES] >= self.least_sorties
 
     def prefers(self, new: Values, old: Values) -> bool:
-        """What a heuristic accepts, among plans that keep every cap but that on the shortfall."""
-        enough = 0.0 if self.serve_most else self.cap(Goal.SATISFACTION)
-        ours, theirs = (max(values[Goal.SATISFACTION], enough) for values in (new, old))
-        if exceeds(ours, theirs) or exceeds(theirs, ours):
-            return ours < theirs
+        """What a heuristic accepts, among plans that keep every cap but those on shortfalls."""
+        for goal, enough in self.enough.items():
+            ours, theirs = (max(values[goal], enough) for values in (new, old))
+            if exceeds(ours, theirs) or exceeds(theirs, ours):
+                return ours < theirs
         return exceeds(old[self.cost], new[self.cost])

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from uavdsl.arrays import Ints
-from uavdsl.flight.motion import TimedLegs
+from uavdsl.flight.separation import TimedLegs
 from uavdsl.mission import Goal
 from uavdsl.optimiser.columns import Column, Columns
 from uavdsl.optimiser.instance import Instance

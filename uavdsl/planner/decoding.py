@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from uavdsl.flight.roster import Roster
+from uavdsl.flight.roster import assign_uavs, duty, uavs_needed
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.flight.wind_limits import SortieLimits, wind_limits
 from uavdsl.mission import Goal
-from uavdsl.optimiser.goals import Ranking, Values, frailty_of
+from uavdsl.optimiser.goals import SHORTFALLS, Ranking, Values, frailty_of
 from uavdsl.plans import Plan, Sortie, Stop, WindLimit
 from uavdsl.plans.clock import timestamp
 from uavdsl.tolerances import STRONGEST_WIND
@@ -38,31 +38,39 @@ class Decoder:
 
     def __init__(self, physics: Physics) -> None:
         self._physics, self._mission = physics, physics.mission
-        self._ranking, self._nodes = Ranking(physics.mission), physics.mission.nodes
+        self._ranking = Ranking(physics.mission)
+        self._customers = dict(enumerate(self._mission.customers, len(self._mission.bases)))
         self._tolerance = mass_tolerance(physics.mission)
         self._log = lru_cache(_REMEMBERED_FLIGHTS)(physics.log)
         self._limits: dict[Flight, SortieLimits] = {}
 
     def candidate(self, flights: Sequence[Flight], *, by_solver: bool) -> Candidate:
         """The flights with their UAVs and their value in every goal."""
-        mission, roster = self._mission, Roster(self._mission)
+        mission = self._mission
         ordered = tuple(sorted(flights, key=lambda f: (f.window, f.takeoff, f.fleet, f.stops)))
-        uavs = tuple(roster.take(flight.fleet, flight.window) for flight in ordered)
         logs = [self._log(flight) for flight in ordered]
         landings = [int(log.arrivals[-1]) for log in logs]
         missing = self._missing(ordered)
-        lacking = (mission.customers[node - 1].priority * mass for node, mass in missing.items())
+        uavs, needed = self._uavs(ordered)
+        lacking = [(self._customers[node].priority, mass) for node, mass in missing.items()]
+        waits = (
+            self._customers[node].priority * (arrival - self._customers[node].release)
+            for flight, log in zip(ordered, logs, strict=True)
+            for node, arrival in zip(flight.stops, log.arrivals.tolist(), strict=False)
+        )
         resistance = (
             self.resistance(ordered) if Goal.RESISTANCE in mission.goals else STRONGEST_WIND
         )
         values = {
-            Goal.SATISFACTION: math.fsum(lacking),
+            Goal.SATISFACTION: math.fsum(priority * mass for priority, mass in lacking),
+            Goal.ORDERS: math.fsum(priority for priority, _ in lacking),
+            Goal.WAITING: math.fsum(waits),
             Goal.ENERGY: math.fsum(log.energy for log in logs),
             Goal.DISTANCE: math.fsum(log.metres.sum() for log in logs),
             Goal.FLIGHT_TIME: sum(landings) - sum(int(flight.takeoff) for flight in ordered),
             Goal.MAKESPAN: max(landings, default=0),
             Goal.SORTIES: len(ordered),
-            Goal.UAVS: roster.needed().total(),
+            Goal.UAVS: needed,
             Goal.RESISTANCE: float(frailty_of(resistance)),
         }
         return Candidate(ordered, uavs, values, missing, by_solver)
@@ -85,8 +93,8 @@ class Decoder:
 
     def stated(self, goal: Goal, cost: float) -> float:
         """In the unit and to the digits of the plan file. Frailty stays as it is."""
-        if goal is Goal.SATISFACTION:
-            return round(max(self._ranking.satisfaction(cost), 0.0), 9)
+        if goal in SHORTFALLS:
+            return round(max(self._ranking.percent(goal, cost), 0.0), 9)
         return round(cost / 1000 if goal is Goal.ENERGY else cost, 3)
 
     def plan(self, candidate: Candidate) -> Plan:
@@ -105,17 +113,39 @@ class Decoder:
             _mission=self._mission,
         )
 
+    def _uavs(self, flights: Sequence[Flight]) -> tuple[tuple[int, ...], int]:
+        """The number of each flight's UAV, and the fewest UAVs that could fly them all."""
+        mission, numbers, total = self._mission, {}, 0
+        for fleet in {flight.fleet for flight in flights}:
+            own = {n: flight for n, flight in enumerate(flights) if flight.fleet == fleet}
+            duties = [
+                duty(
+                    mission, fleet, f.window, f.takeoff, int(self._log(f).arrivals[-1]) - f.takeoff
+                )
+                for f in own.values()
+            ]
+            total += (needed := uavs_needed(duties))
+            if mission.has_turnaround:
+                count = needed if Goal.UAVS in mission.goals else mission.fleets[fleet].count
+                numbers.update(zip(own, assign_uavs(duties, count), strict=True))
+            else:
+                numbers.update(
+                    zip(own, (n - duties.index(d) for n, d in enumerate(duties)), strict=True)
+                )
+        return tuple(numbers[n] + 1 for n in range(len(flights))), total
+
     def _missing(self, flights: Sequence[Flight]) -> dict[int, float]:
-        missing = [0.0, *(customer.demand for customer in self._mission.customers)]
+        missing = {node: customer.mass for node, customer in self._customers.items()}
         for flight in flights:
             for node, amount in zip(flight.stops, flight.amounts, strict=True):
                 missing[node] -= float(amount)
-        return {node: mass for node, mass in enumerate(missing) if mass > self._tolerance}
+        return {node: mass for node, mass in missing.items() if mass > self._tolerance}
 
     def _sortie(self, flight: Flight, uav: int) -> Sortie:
         mission, log = self._mission, self._log(flight)
         *arrivals, landing = log.arrivals.tolist()
-        calls = zip(flight.stops, arrivals, flight.amounts, strict=True)
+        customers = (self._customers[node] for node in flight.stops)
+        calls = zip(customers, arrivals, flight.amounts, strict=True)
         return Sortie(
             window=mission.windows[flight.window].name,
             fleet=mission.fleets[flight.fleet].name,
@@ -128,12 +158,15 @@ class Decoder:
             distance_m=self.stated(Goal.DISTANCE, float(log.metres.sum())),
             stops=tuple(
                 Stop(
-                    node=self._nodes[node].name,
+                    node=customer.name,
                     arrival_s=arrival,
                     arrival_time=timestamp(mission.start, arrival),
-                    delivered_kg=stated_mass(amount),
+                    delivered_kg=stated_mass(customer.demand if customer.pickup else amount),
+                    collected_kg=stated_mass(customer.pickup)
+                    if self._physics.has_pickups
+                    else None,
                 )
-                for node, arrival, amount in calls
+                for customer, arrival, amount in calls
             ),
         )
 

@@ -10,8 +10,7 @@ import numpy as np
 from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.compiler.paper import refusals
 from uavdsl.compiler.paper.amounts import Masses
-from uavdsl.flight.conflicts import conflict
-from uavdsl.flight.motion import TimedLegs
+from uavdsl.flight.separation import Rule, TimedLegs
 from uavdsl.flight.sortie import Physics
 from uavdsl.tolerances import BATTERY_NOISE
 
@@ -79,11 +78,13 @@ class ArcGraph:
         per_window = Counter(self.shifts[shift].window for shift in self.shift_of)
         sortie_pairs = sum(math.comb(count, 2) for count in per_window.values())
         found = np.zeros((len(tail), len(tail)), dtype=bool)
-        for arc in used if sortie_pairs else ():
-            same = np.full_like(used, arc)
-            found[arc, used] = conflict(
-                self.physics.network, tail[same], head[same], tail[used], head[used]
-            )
+        zeros = np.zeros_like(tail)
+        legs = TimedLegs(zeros, zeros, tail, head, zeros, zeros)
+        if sortie_pairs:
+            first, second = np.repeat(used, len(used)), np.tile(used, len(used))
+            pairs, rule = self.physics.separation.encounters(legs, first, legs, second)
+            pairs = pairs.take(rule == Rule.CROSSING)
+            found[pairs.first, pairs.second] = True
         refusals.at_most(refusals.MAX_CROSSINGS, int(found.sum()) * sortie_pairs, "crossing rules")
         return found
 
@@ -103,8 +104,8 @@ class ArcGraph:
             ours, count = shift[first, None], sorties[shift]
             pairs = np.where(ours == shift, count * (count - 1) // 2, sorties[ours] * count)
             one, other = np.nonzero(pairs * (ours <= shift) * (window[first, None] == window))
-            found = self.physics.separation.approaches(legs, first[one], legs, other)
-            found = found.take(found.high - found.low > 1).merged()
+            found, rule = self.physics.separation.encounters(legs, first[one], legs, other)
+            found = found.take((rule == Rule.DISTANCE) & (found.high - found.low > 1)).merged()
             rules += int(pairs[np.searchsorted(first, found.first), found.second].sum())
             refusals.at_most(refusals.MAX_CROSSINGS, rules, "rules of separation")
             ends = (x[leg] + 1 for leg in (found.first, found.second) for x in (shift, arc))

@@ -17,6 +17,19 @@ _WAY_OUT = "use --formulation sorties"
 
 def refuse_unsupported(mission: Mission) -> None:
     """Raises InputError, naming what the mission asks for and the model lacks."""
+    customers = mission.customers
+    of_a_day = {
+        "`turnaround`": mission.has_turnaround,
+        "several bases": bool(mission.other_bases),
+        "`pickup`": any(customer.pickup for customer in customers),
+        "`release`": any(customer.release for customer in customers),
+        "a customer's own `stop_time`": any(c.stop_time is not None for c in customers),
+        "zones with hours": bool(mission.airspace.hours),
+        "`maximize orders`": Goal.ORDERS in mission.goals,
+        "`minimize waiting`": Goal.WAITING in mission.goals,
+    }
+    if found := [feature for feature, is_wanted in of_a_day.items() if is_wanted]:
+        raise InputError(f"the paper formulation lacks {' and '.join(found)}; {_WAY_OUT}")
     wanted = {
         "`maximize resistance`": Goal.RESISTANCE in mission.goals,
         "`require resistance`": mission.required_resistance is not None,

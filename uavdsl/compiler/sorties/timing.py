@@ -11,7 +11,7 @@ import numpy as np
 from uavdsl.arrays import Ints
 from uavdsl.compiler.rendering import index_sets
 from uavdsl.compiler.sorties.candidates import Candidates
-from uavdsl.flight.motion import TimedLegs
+from uavdsl.flight.separation import TimedLegs
 from uavdsl.flight.routes import Routes, arrival_times
 from uavdsl.flight.separation import Clashes
 from uavdsl.optimiser.timetable import Departure
