@@ -3,7 +3,7 @@
 import numpy as np
 
 from uavdsl.arrays import Floats, Ints, ranks_within
-from uavdsl.flight.routes import Routes, load_profile
+from uavdsl.flight.routes import Routes
 from uavdsl.flight.sortie import Physics
 from uavdsl.flight.wind import Winds, airspeed_for, components, ground_speed_at
 from uavdsl.mission import Strategy, Weather

@@ -78,9 +78,13 @@ class Network:
         connected = self.tracks.connected
         return not any(connected[row][:, ~row].any() for row in connected[self.place[self.bases]])
 
+    def holds(self, other: "Network") -> bool:
+        """Whether every zone that counts in the other network counts here too."""
+        return self._lifted <= other._lifted
+
     def keeps_out(self, tail: Ints, head: Ints, other: "Network") -> Bools:
         """Whether each of our legs stays out of the zones that count in the other network."""
-        if self._lifted <= other._lifted:
+        if self.holds(other):
             return np.ones(tail.shape, dtype=bool)
         from uavdsl.airspace.zones import Zones, hull, lines, stay_out
 
@@ -91,7 +95,8 @@ class Network:
         in_force = Zones([zone for n, zone in enumerate(zones) if n not in other._lifted])
         near = in_force.near(hull(np.concatenate([pieces.start, pieces.end])))
         entered = ~stay_out(lines(pieces.start, pieces.end), near)
-        return (np.bincount(pieces.leg, entered) == 0)[number.ravel()].reshape(tail.shape)
+        clear: Bools = np.bincount(pieces.leg, entered) == 0
+        return clear[number.ravel()].reshape(tail.shape)
 
     def segments(self, tail: Ints, head: Ints) -> Segments:
         """The pieces of the legs in two flat arrays."""

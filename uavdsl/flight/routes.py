@@ -31,6 +31,14 @@ class Routes(Records):
         return Routes(padded(stops, width, np.int64), padded(amounts, width, float), sizes)
 
     @staticmethod
+    def flat(stops: Ints, amounts: Floats, sizes: Ints) -> "Routes":
+        """From the stops of one route after another."""
+        shape = len(sizes), sizes.max(initial=1)
+        routes = Routes(np.zeros(shape, dtype=np.int64), np.zeros(shape), sizes)
+        routes.stops[routes.called], routes.amounts[routes.called] = stops, amounts
+        return routes
+
+    @staticmethod
     def unpadded(stops: Ints, amounts: Floats) -> "Routes":
         """From rows that all have the same number of stops."""
         return Routes(stops, amounts, np.full(len(stops), stops.shape[1]))

@@ -62,7 +62,7 @@ def running_on(physics: Physics, fleet: int, window: int, routes: Routes, wanted
 
 
 def energy_by_part(physics: Physics, fleet: int, window: int, routes: Routes, later: int) -> Floats:
-    """The joules of each leg, then of each stop, on a window's tracks in a `later` one's weather."""
+    """The joules of each leg, then each stop, on a window's tracks in a `later` one's weather."""
     legs = physics.legs(fleet, window, physics.mission.windows[later].weather)
     cargo = physics.cargo(routes)
     _, joules = legs.fly(*routes.legs(legs.base), cargo)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <deque>
@@ -89,6 +90,18 @@ class Results {
 
   std::string names;
   std::deque<Floats> arrays;
+};
+
+class Deadline {
+ public:
+  explicit Deadline(double seconds) : seconds_(seconds) {}
+  bool passed() const { return std::chrono::duration<double>(now() - start_).count() > seconds_; }
+
+ private:
+  static std::chrono::steady_clock::time_point now() { return std::chrono::steady_clock::now(); }
+
+  double seconds_;
+  std::chrono::steady_clock::time_point start_ = now();
 };
 
 struct Kernel {

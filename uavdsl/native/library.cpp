@@ -2,7 +2,8 @@
 
 #include <new>
 
-#include "separation.hpp"
+#include "annealing.hpp"
+#include "pricing.hpp"
 
 #ifdef _WIN32
 #define EXPORT extern "C" __declspec(dllexport)
@@ -22,7 +23,10 @@ struct Reply {
 
 Kernel* create(std::string_view method, Kernel* parent, const Arguments& in) {
   if (method == "new Separation") return new Separation(in);
-  return nullptr;
+  if (method == "new Problem") return new Problem(dynamic_cast<Separation&>(*parent), in);
+  if (method == "new Pricing") return new Pricing(dynamic_cast<Problem&>(*parent), in);
+  if (method == "new Annealing") return new Annealing(dynamic_cast<Problem&>(*parent), in);
+  return method == "new TimePrices" ? new TimePrices(in) : nullptr;
 }
 
 }  // namespace

@@ -5,60 +5,71 @@
 
 import numpy as np
 
-from uavdsl.arrays import Floats
+from uavdsl.arrays import Bools, Floats
 from uavdsl.mission import Goal
 from uavdsl.optimiser.columns import Columns
-from uavdsl.optimiser.goals import StageConstraints
+from uavdsl.optimiser.goals import SHORTFALLS, StageConstraints
 from uavdsl.optimiser.instance import Instance
-from uavdsl.optimiser.subproblem import Quotas, Subproblem
+from uavdsl.optimiser.quotas import Quotas
+from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.tolerances import NOISE
 
 _MOST_SHIFTS = 500
 
 
 def least_shortfall(
-    instance: Instance, constraints: StageConstraints, whole: Subproblem | None
+    instance: Instance, goal: Goal, constraints: StageConstraints, whole: Subproblem | None
 ) -> float:
-    """The knapsack bound: as if every sortie flew full, with the highest priorities."""
+    """The knapsack bound: as if every sortie left full, with the worthiest kilograms."""
     sorties = Quotas(instance, constraints, Columns.listed()).shift
     capacity = sorties @ instance.payload[instance.shift_fleet]
-    order = np.argsort(-instance.priority)
-    mass = _within_reach(instance, whole)[order]
-    carried = np.diff(np.minimum(np.cumsum(mass), capacity), prepend=0)
-    lost = instance.demand[order] - np.where(carried < mass - instance.crumb, carried, mass)
-    return float(lost @ instance.priority[order])
+    worth, reached = instance.shortfall(goal, instance.demand), _within_reach(instance, whole)
+    order = np.flatnonzero(reached * instance.delivered)
+    order = order[np.argsort(-worth[order] / instance.delivered[order])]
+    mass = instance.delivered[order]
+    left = mass - np.diff(np.minimum(np.cumsum(mass), capacity), prepend=0)
+    return float(
+        worth[~reached].sum() + worth[order] @ np.where(left > instance.crumb, left / mass, 0)
+    )
 
 
 def least_cost(
-    instance: Instance, constraints: StageConstraints, whole: Subproblem | None
+    instance: Instance, goal: Goal, constraints: StageConstraints, whole: Subproblem | None
 ) -> float:
-    """The radial bound, on the kilograms that the cap on the shortfall cannot spare.
+    """The radial bound, on the kilograms that the caps on shortfalls cannot spare.
 
     A sortie costs no less than the least trip to any of its customers. So each kilogram costs at
     least its share, by the payload, of such a trip.
     """
-    mass = _within_reach(instance, whole)
-    unavoidable = float((instance.demand - mass) @ instance.priority)
-    allowed = max(constraints.cap(Goal.SATISFACTION) * (1 + NOISE) - unavoidable, 0)
-    spared = allowed / np.where(mass > 0, instance.priority, 1)
-    mass = np.maximum(mass - spared, 0) if instance.step else mass * (mass > spared)
+    reached, needed = _within_reach(instance, whole), np.zeros(len(instance.demand))
+    for shortfall in SHORTFALLS:
+        worth = instance.shortfall(shortfall, instance.demand)
+        allowed = max(constraints.cap(shortfall) * (1 + NOISE) - worth[~reached].sum(), 0)
+        spared = allowed / np.where(reached, worth, 1)
+        partly = instance.step and shortfall is Goal.SATISFACTION
+        needed = np.maximum(needed, 1 - spared if partly else spared < 1)
+    mass = instance.delivered * needed * reached
     per_kg = np.full(len(mass), np.inf)
     if whole:
         shares = whole.least_trip / whole.payload[:, None]
         per_kg[whole.nodes] = shares.min(axis=0, initial=np.inf)
+    elif goal is Goal.WAITING:
+        return 0
     elif instance.physics.detours_never_help and len(instance.shift_fleet) <= _MOST_SHIFTS:
         for shift, fleet in enumerate(instance.shift_fleet.tolist()):
-            trips = _direct_trips(instance, shift, constraints.cost)
+            trips = _direct_trips(instance, shift, goal)
             per_kg = np.minimum(per_kg, trips / instance.payload[fleet])
     return float(mass @ np.where(np.isfinite(per_kg), per_kg, 0)) * (1 - 1e-9)
 
 
-def _within_reach(instance: Instance, whole: Subproblem | None) -> Floats:
-    """Kilograms by node."""
+def _within_reach(instance: Instance, whole: Subproblem | None) -> Bools:
+    """By node."""
     if whole:
-        return np.bincount(whole.nodes, whole.demand, len(instance.demand)).astype(float)
-    liftable = (instance.demand <= instance.payload.max()) | bool(instance.step)
-    return np.asarray(instance.demand * liftable)
+        return np.bincount(whole.nodes, whole.demand, len(instance.demand)) > 0
+    heaviest = np.maximum(instance.delivered, instance.physics.network.pickup)
+    return np.asarray(
+        (instance.demand > 0) & ((heaviest <= instance.payload.max()) | bool(instance.step))
+    )
 
 
 def _direct_trips(instance: Instance, shift: int, cost: Goal) -> Floats:

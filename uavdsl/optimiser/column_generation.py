@@ -5,12 +5,14 @@ import time
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from uavdsl.arrays import Floats
 from uavdsl.mission import Goal
 from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.cuts import Cuts, separate_base_capacity, separate_subset_rows
 from uavdsl.optimiser.duals import DualBound, Duals
-from uavdsl.optimiser.enumeration import Effort, enumerate_columns
+from uavdsl.optimiser.enumeration import Effort, Enumeration, enumerate_columns
 from uavdsl.optimiser.goals import StageConstraints
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.pricing import beam_search, best_in_groups
@@ -117,13 +119,23 @@ def lagrangian_bound(master: RestrictedMaster, until: float) -> DualBound:
         least = min(found.reach, found.reduced_costs.min(initial=0))
         if math.isinf(least):
             break
-        value = bound.value + least * subproblem.most_sorties
+        value = bound.value + max(least * subproblem.most_sorties, _by_customer(subproblem, found))
         bound = replace(bound, value=value, converged=least > -_CONVERGED)
         best = max(best, bound, key=lambda each: each.merit)
         if not master.add(found.columns) or time.monotonic() > until:
             break
         generate(master, until, efforts=(2,))
     return best
+
+
+def _by_customer(subproblem: Subproblem, found: Enumeration) -> float:
+    """A lower bound on the negative reduced costs of any plan, each shared among its customers."""
+    if subproblem.instance.step:
+        return -math.inf
+    least, columns = np.where(subproblem.demand > 0, min(found.reach, 0), 0), found.columns
+    shares = np.repeat(found.reduced_costs / columns.sizes, columns.sizes)
+    np.minimum.at(least, subproblem.local[columns.stops[columns.called]], shares)
+    return float(least.sum())
 
 
 def branches(master: RestrictedMaster) -> tuple[StageConstraints, ...]:

@@ -1,7 +1,7 @@
 """Columns, which are whole sorties without a take-off time, and a pool of good ones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class Column(NamedTuple):
     metres: float
     seconds: int
     earliest: int
-    """With `latest`, the bounds on its take-off, in seconds after the window opens."""
+    """With `latest`, the bounds on its take-off, counted from the start of its period."""
     latest: int
 
 
@@ -86,8 +86,12 @@ class Columns(Routes):
         """The first of each set of equal columns."""
         return self.take(np.sort(np.unique(self.keys, return_index=True)[1]))
 
+    def pinned(self, delays: Ints) -> "Columns":
+        """With only those take-offs."""
+        return replace(self, earliest=delays, latest=delays)
+
     def cost(self, goal: Goal) -> Floats:
-        """What each adds to a goal that is a sum over the sorties; 0 for any other goal."""
+        """What each adds to a sum that no take-off changes; 0 for any other goal."""
         sums = {
             Goal.ENERGY: self.energy,
             Goal.DISTANCE: self.metres,

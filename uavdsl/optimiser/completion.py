@@ -13,6 +13,14 @@ _FEW_LEVELS = 3
 _LEGS_AT_ONCE = 1_000_000
 
 
+def even_unit(amounts: Floats, payload: float, most_levels: float) -> float:
+    """The fraction of the least of some sorted amounts that loses least in rounding them down."""
+    least = amounts[0]
+    finer = range(1, int(min(most_levels * least / payload, 8)) + 1) or [1]
+    waste = [(amounts % (least / n) / amounts).sum() + n * 1e-6 for n in finer]
+    return float(least / finer[int(np.argmin(waste))] * (1 - 1e-12))
+
+
 class LoadLevels:
     """Cargo counted in whole levels, rounded down, so that no sortie has more than `top`."""
 
@@ -25,10 +33,7 @@ class LoadLevels:
         # If the payload holds too many of the least amount, a level is a stop.
         self._unit, self._least_cargo, self.top = 0.0, least, subproblem.most_stops
         if payload.max() / least < most + 1:
-            # A finer unit loses less in rounding, where the amounts are no multiples of the least.
-            finer = range(1, int(min(most * least / payload.max(), 8)) + 1) or [1]
-            waste = [(amounts % (least / n) / amounts).sum() + n * 1e-6 for n in finer]
-            self._unit = self._least_cargo = least / finer[int(np.argmin(waste))] * (1 - 1e-12)
+            self._unit = self._least_cargo = even_unit(amounts, payload.max(), most)
             self.top = (payload / self._unit).astype(np.int64)
         self.fits = self.top.max() <= most
         """Whether the dynamic program has room for so many levels."""

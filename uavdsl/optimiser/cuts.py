@@ -103,7 +103,7 @@ def separate_base_capacity(subproblem: Subproblem, columns: Columns, share: Floa
     found = []
     for site in np.unique(sites).tolist() if spacing else ():
         period, seconds = instance.site_period[site], columns.seconds[sites == site]
-        span = subproblem.quotas.span[period]
+        span = subproblem.quotas.room[period]
         turns = np.unique((span - seconds) // spacing + 1)
         least = span - turns * spacing + 1
         taken = kept.seconds[instance.shift_site[kept.shift] == site] >= least[:, None]

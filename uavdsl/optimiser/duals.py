@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from uavdsl.arrays import Floats, Ints
 from uavdsl.mission import Goal
+from uavdsl.native import Kernel
 from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.cuts import Cuts, SubsetRowDuals
 from uavdsl.optimiser.goals import COSTS, Values
@@ -28,6 +30,8 @@ class Duals:
     cuts: Cuts = field(default_factory=Cuts.none)
     of_cuts: Floats = field(default_factory=lambda: np.zeros(0))
     """Never negative."""
+    of_time: Floats | None = None
+    """By row of `UavTime`; never negative."""
 
     @staticmethod
     def savings(subproblem: Subproblem) -> "Duals":
@@ -48,17 +52,50 @@ class Duals:
         return SubsetRowDuals(self.cuts, self.of_cuts, len(self.subproblem.nodes))
 
     def reduced_costs(self, columns: Columns) -> Floats:
-        """Exact, with every cut."""
+        """Exact, with every cut. Each column leaves at its best take-off."""
         subproblem = self.subproblem
         stops = subproblem.local[columns.stops]
         cost = self.launch[subproblem.slot[columns.shift], subproblem.cluster[stops[:, 0]]]
         cost = cost - (self.delivery[stops] * columns.amounts).sum(axis=1)
         for goal, weight in self.weights.items():
-            cost += weight * columns.cost(goal)
+            cost += weight * subproblem.instance.cost(columns, goal) if weight else 0
+        if subproblem.instance.timed:
+            cost += self.best_takeoffs(columns)[1]
         if len(self.cuts):
             column, cut = self.cuts.hits(subproblem, columns)
             cost += np.bincount(column, self.of_cuts[cut], len(columns))
         return np.asarray(cost)
+
+    @cached_property
+    def time_prices(self) -> dict[str, ArrayLike]:
+        """As `native/time_prices.hpp` takes them."""
+        time = self.subproblem.uav_time
+        prices = np.zeros(len(time.limits)) if self.of_time is None else self.of_time / time.width
+        return {
+            "origin": time.origin,
+            "width": time.width,
+            "buckets": time.buckets,
+            "prices": prices,
+        }
+
+    def best_takeoffs(self, columns: Columns) -> tuple[Ints, Floats]:
+        """Each column's cheapest take-off, and what its UAV and its delay cost then."""
+        instance, first = self.subproblem.instance, columns.earliest
+        last_landing = self.subproblem.quotas.span[instance.shift_period[columns.shift]]
+        last = np.minimum(columns.latest, last_landing - columns.seconds)
+        slope = self.weights[Goal.WAITING] * instance.urgency(columns)
+        found = Kernel("TimePrices", **self.time_prices).call(
+            "cheapest",
+            fleet=instance.shift_fleet[columns.shift],
+            first=first,
+            last=last,
+            busy=instance.busy(columns),
+            slope=slope,
+            # Where time is free, columns are scattered, so that they do not all compete for it.
+            preferred=first
+            + (columns.keys >> np.uint64(8)).astype(np.int64) % (last - first + 1).clip(1),
+        )
+        return found.ints("second")[0], found["cost"] + slope * (found["second"] - first)
 
     def cheapest(self, columns: Columns, count: int) -> Columns:
         """The best of the columns, made elsewhere, that may fly in the subproblem."""

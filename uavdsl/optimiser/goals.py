@@ -2,7 +2,8 @@
 
 Every goal is minimised here. Satisfaction becomes the *shortfall*, the priority × mass that is not
 served, and orders the priority of those not served in full. Resistance becomes the greatest
-*frailty* of any sortie, which counts the steps of WIND_RESOLUTION from its vMIN up to STRONGEST_WIND.
+*frailty* of any sortie, which counts the steps of WIND_RESOLUTION from its vMIN up to
+STRONGEST_WIND.
 """
 
 import math
@@ -115,6 +116,11 @@ class StageConstraints:
         """The shortfalls that a heuristic works on, in their order, and how low each need be."""
         wanted = dict.fromkeys(self.service if self.serve_most else (), 0.0)
         return {g: self.caps[g] for g in SHORTFALLS if g in self.caps and g not in wanted} | wanted
+
+    @property
+    def leading(self) -> Goal:
+        """The shortfall by which a heuristic weighs customers."""
+        return self.service[0]
 
     def cap(self, goal: Goal) -> float:
         """Infinite if the goal has none."""

@@ -8,6 +8,7 @@ from uavdsl.arrays import Floats, Ints, ranks_within
 from uavdsl.flight.routes import cargo_before
 from uavdsl.flight.survival import Survival
 from uavdsl.optimiser.columns import Columns
+from uavdsl.optimiser.depth_first import DepthFirstSearch
 from uavdsl.optimiser.duals import Duals
 from uavdsl.optimiser.labels import Labels
 from uavdsl.optimiser.quantities import largest_quantity, likely_quantities
@@ -23,6 +24,8 @@ def beam_search(
     `wanted` is the demand by local node, and `width` the labels kept at each node.
     """
     subproblem = duals.subproblem
+    if not subproblem.instance.tabulated:
+        return _depth_first(duals, wanted, width, until, below)
     outbound, round_trip = _trip_costs(duals)
     nearest = subproblem.nearest(wanted > 0, neighbours)
     quantities = likely_quantities(subproblem, wanted, nearest)
@@ -65,6 +68,16 @@ def best_in_groups(group: Ints, score: Floats, count: int) -> Ints:
     # A stable sort of small integers is a radix sort.
     order = order[np.argsort(group[order].astype(np.uint16), kind="stable")]
     return order[ranks_within(np.bincount(group)) < count]
+
+
+def _depth_first(duals: Duals, wanted: Floats, width: int, until: float, below: float) -> Columns:
+    subproblem = duals.subproblem
+    if not (wanted.any() and len(subproblem.shifts)):
+        return Columns.listed()
+    nearest = subproblem.nearest(wanted > 0, 2) if subproblem.instance.step else subproblem.nodes
+    search = DepthFirstSearch(duals, likely_quantities(subproblem, wanted, nearest), 1 + width // 4)
+    slot, routes, _ = search.more(below, 0, until)
+    return subproblem.columns(slot, routes)
 
 
 def _extended(duals: Duals, labels: Labels, nodes: Ints, quantities: Floats) -> Labels:

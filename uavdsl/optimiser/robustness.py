@@ -38,6 +38,10 @@ class Robustness:
         """Whether any wind but the forecast must be survived."""
         return self._required > 0 or self._uncertain or cap < np.inf
 
+    def radius(self, cap: float) -> float:
+        """The resistance that a sortie needs."""
+        return max(self._required, resistance_of(cap))
+
     def survival(self, shift: Ints, routes: Routes, cap: float) -> Ints:
         """Each route's `Survival` of the mission's demands, and of a frailty of at most `cap`."""
         if not self.matters(cap):
@@ -72,7 +76,7 @@ class Robustness:
         sorties = Exposures(self._physics, fleet, window, routes)
         weather = self._physics.mission.windows[window].weather
         answers = np.minimum(
-            survival(sorties, 0j, max(self._required, resistance_of(self._cap))),
+            survival(sorties, 0j, self.radius(self._cap)),
             survival(sorties, complex(*weather.wind.vector), weather.uncertainty),
         )
         self.undecided |= bool((answers == Survival.UNDECIDED).any())

@@ -6,50 +6,20 @@ import numpy as np
 
 from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.flight.legs import LegTables
-from uavdsl.flight.roster import most_sorties
-from uavdsl.flight.routes import Routes, arrival_times, load_profile
+from uavdsl.flight.routes import Routes
 from uavdsl.flight.survival import Survival
-from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Goal
 from uavdsl.optimiser.columns import Columns
-from uavdsl.optimiser.goals import SUMS, StageConstraints
+from uavdsl.optimiser.goals import SHORTFALLS, SUMS, StageConstraints
 from uavdsl.optimiser.instance import Instance
+from uavdsl.optimiser.quotas import Quotas, UavTime
 from uavdsl.optimiser.timetable import Timetable
 from uavdsl.tolerances import NOISE
 
 MOST_LEGS = 20_000_000
 """In the tables of one subproblem."""
 _MOST_CUSTOMERS_AT_ONCE = 1500
-
-
-class Quotas:
-    """Upper bounds on how many sorties can join the `kept` ones.
-
-    There is one for each shift, for each site, and for each cluster in each period.
-    """
-
-    def __init__(self, instance: Instance, constraints: StageConstraints, kept: Columns) -> None:
-        last_landing = constraints.cap(Goal.MAKESPAN) - instance.start
-        self.span: Ints = np.minimum(instance.length, last_landing).astype(np.int64)
-        """By period: the last second for a landing."""
-        uavs = min(constraints.cap(Goal.UAVS), instance.count.sum())
-        in_window = most_sorties(uavs, self.span)
-        if spacing := instance.physics.separation.spacing:
-            in_window = np.minimum(in_window, np.maximum(self.span // spacing + 1, 0))
-        if occupancy := instance.physics.separation.occupancy:
-            in_window = np.minimum(in_window, np.maximum(self.span / occupancy, 0)).astype(np.int64)
-        self.site: Ints = (in_window * instance.repeats)[instance.site_period]
-        period = instance.shift_period
-        by_fleet = most_sorties(instance.count[instance.shift_fleet], self.span[period])
-        self.shift: Ints = by_fleet * instance.repeats[period]
-        self.cluster: Ints = instance.repeats[:, None] * instance.cluster_uavs
-        self.cluster *= instance.cluster_flies
-        np.subtract.at(self.shift, kept.shift, 1)
-        np.subtract.at(self.site, instance.shift_site[kept.shift], 1)
-        np.subtract.at(self.cluster, (period[kept.shift], instance.cluster[kept.stops[:, 0]]), 1)
-        self.shift = np.minimum(self.shift, self.site[instance.shift_site])
-        self.period: Ints = self.site.reshape(len(self.span), -1).sum(axis=1)
-        """What the sites of each period add up to."""
+_DETOURS = 1.3
 
 
 class Subproblem:
@@ -71,7 +41,8 @@ class Subproblem:
         self.instance = instance = kept.instance
         self.kept, self.constraints = kept, constraints
         self.quotas = Quotas(instance, constraints, kept.columns())
-        bases = instance.physics.network.bases
+        network = instance.physics.network
+        bases = network.bases
         self.bases = len(bases)
         self.nodes: Ints = np.append(bases, customers[kept.missing[customers] > 0])
         self.local: Ints = np.full(len(instance.demand), -1)
@@ -83,20 +54,29 @@ class Subproblem:
         self.period, fleet = instance.shift_period[self.shifts], instance.shift_fleet[self.shifts]
         self.payload, self.battery = instance.payload[fleet], instance.battery[fleet]
         self.start, self.span = instance.start[self.period], self.quotas.span[self.period]
-        self.opens, self.closes = instance.opens[self.nodes], instance.closes[self.nodes]
-        self.cluster, self.priority = instance.cluster[self.nodes], instance.priority[self.nodes]
-        shared = like and np.array_equal(like.shifts, self.shifts)
-        self.legs: LegTables = like.legs if like and shared else self._tabulate()
-        self.least_stop_energy: Floats = np.zeros(len(self.shifts))
-        self.least_stop_energy += self.legs.stop_energy(np.arange(len(self.shifts)), 0.0)
+        self.opens, self.closes = network.opens[self.nodes], network.closes[self.nodes]
+        self.cluster, self.stop_time = instance.cluster[self.nodes], network.stop_time[self.nodes]
+        if like and instance.tabulated and np.array_equal(like.shifts, self.shifts):
+            self.legs = like.legs
+        stops = (
+            instance.legs(s).power.stop(0.0, self.stop_time.min()) for s in self.shifts.tolist()
+        )
+        self.least_stop_energy: Floats = np.fromiter(stops, float)
         self.reachable = self._reachable()
         """By slot and node. False only where it is proven that no sortie of the shift can call."""
         self.demand: Floats = np.where(self.reachable.any(axis=0), kept.missing[self.nodes], 0)
-        """Kilograms still to deliver; 0 for a base, and for a customer that is out of reach."""
-        self.worth: Floats = self.demand * self.priority
-        elsewhere = kept.missing.copy()
-        elsewhere[self.nodes[self.demand > 0]] = 0
-        self.spent = {**kept.values(), Goal.SATISFACTION: float(elsewhere @ instance.priority)}
+        """Kilograms still to serve; 0 for a base, and for a customer that is out of reach."""
+        here = np.bincount(self.nodes, self.demand, len(instance.demand)).astype(float)
+        self.worths = {goal: instance.shortfall(goal, here)[self.nodes] for goal in SHORTFALLS}
+        """By node: what it adds to each shortfall to leave the customer out."""
+        self.worth = self.worths[constraints.leading]
+        self.priority: Floats = instance.priority[self.nodes]
+        """The worth of a kilogram."""
+        if constraints.leading is Goal.ORDERS:
+            self.priority = self.worth / np.where(self.demand > 0, self.demand, 1)
+        elsewhere = np.where(here > 0, 0, kept.missing)
+        lost = {goal: float(instance.shortfall(goal, elsewhere).sum()) for goal in SHORTFALLS}
+        self.spent = {**kept.values(), **lost}
         """What each goal comes to outside the subproblem."""
 
     @staticmethod
@@ -106,7 +86,7 @@ class Subproblem:
         """The entire mission, unless its tables would be too large."""
         customers = np.flatnonzero(instance.demand)
         weathers = {window.weather for window in instance.mission.windows}
-        legs = len(weathers) * len(instance.count) * len(customers) ** 2
+        legs = len(weathers) * len(instance.count) * len(customers) ** 2 * instance.tabulated
         by_shift = len(instance.shift_fleet) * len(customers) * 100
         if max(legs, by_shift) > MOST_LEGS or len(customers) > _MOST_CUSTOMERS_AT_ONCE:
             return None
@@ -115,6 +95,39 @@ class Subproblem:
     def allowance(self, goal: Goal) -> float:
         """What the cap on a sum, or on the shortfall, leaves for this subproblem."""
         return self.constraints.cap(goal) * (1 + NOISE) - self.spent[goal]
+
+    @property
+    def out_of_reach(self) -> bool:
+        """Whether the customers that it cannot serve already break a cap."""
+        return any(self.allowance(goal) < 0 for goal in SHORTFALLS)
+
+    @cached_property
+    def legs(self) -> LegTables:
+        """If the instance is `tabulated`. No leg joins two clusters, or a customer to itself."""
+        barred = (self.cluster[:, None] != self.cluster) | np.eye(len(self.nodes), dtype=bool)
+        barred[: self.bases] = barred[:, : self.bases] = False
+        by_slot = [self.instance.legs(shift) for shift in self.shifts.tolist()]
+        return LegTables(self.instance.physics.network, by_slot, self.nodes, barred)
+
+    @cached_property
+    def uav_time(self) -> UavTime:
+        """It has no rows without `turnaround`."""
+        return UavTime(self.kept, self.constraints, self.typical_seconds)
+
+    def least_ways(self, measure: Goal) -> tuple[Floats, Floats]:
+        """By slot and node: lower bounds on the way out from the base, and on the way back.
+
+        They are in the unit of distance or energy, and otherwise in seconds.
+        """
+        number = {Goal.DISTANCE: 1, Goal.ENERGY: 2}.get(measure, 0)
+        if self.instance.tabulated:
+            name = ("least_seconds", "least_metres", "least_energy")[number]
+            out, back = getattr(self.legs, name)
+            return out, back
+        least_ways, shifts = self.instance.estimates.least_ways, self.instance.shifts
+        ways = [least_ways(*shifts[shift])[number][:, self.nodes] for shift in self.shifts.tolist()]
+        out, back = np.reshape(ways, (-1, 2, len(self.nodes))).swapaxes(0, 1)
+        return out, back
 
     @cached_property
     def capped_sums(self) -> list[Goal]:
@@ -132,11 +145,24 @@ class Subproblem:
     @cached_property
     def most_stops(self) -> Ints:
         """By slot: no sortie has more."""
-        loads = np.cumsum(np.sort(self.least_amount[self.demand > 0]))
-        stops = np.searchsorted(loads, self.payload, side="right")
-        if stop_time := self.instance.mission.stop_time:
-            stops = np.minimum(stops, self.span // stop_time)
-        return np.asarray(stops)
+        return self.most_stops_at(self.demand > 0)
+
+    def most_stops_at(self, among: Bools) -> Ints:
+        """By slot: no sortie has more at those nodes."""
+        amounts, pickups = self.least_amount[among], self.pickup[among]
+        sums = [
+            (amounts - pickups, self.payload),
+            (self.stop_time[among], self.quotas.room[self.period]),
+        ]
+        if pickups.any():
+            sums += [(pickups, self.payload), (amounts, 2 * self.payload)]
+        fitting = (np.searchsorted(np.cumsum(np.sort(x)), limit, side="right") for x, limit in sums)
+        return np.asarray(np.min(list(fitting), axis=0))
+
+    @cached_property
+    def pickup(self) -> Floats:
+        """By node: the part of its amount that is collected."""
+        return self.instance.physics.network.pickup[self.nodes]
 
     @cached_property
     def most_sorties(self) -> int:
@@ -152,13 +178,18 @@ class Subproblem:
 
         It takes the shortest paths out and back, so it needs no triangle inequality.
         """
-        if self.constraints.cost is Goal.DISTANCE:
-            trips = np.add(*self.legs.least_metres)
-        elif self.constraints.cost is Goal.ENERGY:
-            trips = np.add(*self.legs.least_energy) + self.least_stop_energy[:, None]
-        else:
-            trips = np.add(*self.legs.least_seconds) + self.instance.mission.stop_time
+        cost = self.constraints.cost
+        at_stop = {Goal.DISTANCE: 0, Goal.ENERGY: self.least_stop_energy[:, None]}
+        trips = np.add(*self.least_ways(cost)) + at_stop.get(cost, self.stop_time)
+        if cost is Goal.WAITING:
+            trips = self.least_ways(cost)[0] * self.instance.priority[self.nodes].clip(1e-300)
         return np.where(self.reachable, trips, np.inf)
+
+    @cached_property
+    def typical_seconds(self) -> float:
+        """Roughly how long a sortie lasts."""
+        trips = (np.add(*self.least_ways(Goal.FLIGHT_TIME)) + self.stop_time)[self.reachable]
+        return float(_DETOURS * trips.sum() / max(len(trips), 1))
 
     @cached_property
     def typical_trip(self) -> Floats:
@@ -212,58 +243,57 @@ class Subproblem:
 
     def evaluate(self, slot: Ints, routes: Routes) -> tuple[Columns, Ints]:
         """Those of the local routes that keep the rules in the forecast, and their `Survival`."""
-        stops, called, stop_time = routes.stops, routes.called, self.instance.mission.stop_time
-        (tail, head), cargo = routes.legs(self.legs.base[slot]), load_profile(routes.amounts)
-        # Padding stays at the base, which takes no time and no energy.
-        leg_seconds, joules = self.legs.fly(slot[:, None], tail, head, cargo)
-        at_stops = self.legs.stop_energy(slot[:, None], cargo[:, :-1]) * called
-        energy = joules.sum(axis=1) + at_stops.sum(axis=1)
-        leg_seconds *= routes.flown
-        seconds = leg_seconds.sum(axis=1) + routes.sizes * stop_time
-        earliest, latest = np.zeros_like(seconds), self.instance.length[self.period[slot]] - seconds
-        if self.instance.has_hours:
-            arrival = self.start[slot, None] + arrival_times(leg_seconds[:, :-1], stop_time)
-            earliest = (self.opens[stops] - arrival).max(axis=1, initial=0, where=called)
-            last = (self.closes[stops] - arrival).min(axis=1, initial=NEVER, where=called)
-            latest = np.minimum(latest, last)
-        valid = np.flatnonzero(
+        instance, stops, called = self.instance, routes.stops, routes.called
+        named = routes.renumbered(self.nodes)
+        cargo = instance.physics.cargo(named)
+        if instance.tabulated:
+            tail, head = routes.legs(self.legs.base[slot])
+            # Padding stays at the base, which takes no time and no energy.
+            leg_seconds, joules = self.legs.fly(slot[:, None], tail, head, cargo)
+            at_stops = self.legs.stop_energy(slot[:, None], cargo[:, :-1]) * called
+            energy, metres = joules.sum(axis=1) + at_stops.sum(axis=1), self.legs.metres[head, tail]
+            flown = leg_seconds * routes.flown, energy, metres.sum(axis=1)
+        else:
+            flown = instance.fly(self.shifts[slot], named)
+        columns = instance.columns(self.shifts[slot], named, *flown)
+        columns = columns.take(
             (routes.sizes > 0)
-            & (energy <= self.battery[slot])
+            & (columns.energy <= self.battery[slot])
             & (cargo.max(axis=1) <= self.payload[slot])
-            & (earliest <= np.minimum(latest, self.span[slot] - seconds))
-            & (routes.amounts <= self.demand[stops] + self.instance.crumb).all(axis=1)
+            & (columns.earliest <= np.minimum(columns.latest, self.span[slot] - columns.seconds))
+            & (routes.amounts <= self.demand[stops] + instance.crumb).all(axis=1)
             & (self.reachable[slot[:, None], stops] | ~called).all(axis=1)
         )
-        columns = Columns(
-            *(self.nodes[stops], routes.amounts, routes.sizes, self.shifts[slot], leg_seconds),
-            *(energy, self.legs.metres[head, tail].sum(axis=1), seconds, earliest, latest),
-        ).take(valid)
-        cap = self.constraints.cap(Goal.RESISTANCE)
-        return columns, self.instance.robustness.survival(columns.shift, columns, cap)
-
-    def _tabulate(self) -> LegTables:
-        """No leg leads from one cluster to another, or from a customer to itself."""
-        barred = (self.cluster[:, None] != self.cluster) | np.eye(len(self.nodes), dtype=bool)
-        barred[: self.bases] = barred[:, : self.bases] = False
-        by_slot = [self.instance.legs(shift) for shift in self.shifts.tolist()]
-        return LegTables(self.instance.physics.network, by_slot, self.nodes, barred)
+        return instance.weathered(columns, self.constraints.cap(Goal.RESISTANCE))
 
     @cached_property
     def _by_distance(self) -> Ints:
-        order = np.argsort(np.where(self.apart, np.inf, self.legs.metres), axis=1, kind="stable")
+        network, nodes = self.instance.physics.network, self.nodes
+        metres = (
+            self.legs.metres if self.instance.tabulated else network.length(nodes, nodes[:, None])
+        )
+        order = np.argsort(np.where(self.apart, np.inf, metres), axis=1, kind="stable")
         return np.asarray(order * ~np.take_along_axis(self.apart, order, axis=1))
 
     def _reachable(self) -> Bools:
-        instance, (out, back) = self.instance, self.legs.least_seconds
+        instance, (out, back) = self.instance, self.least_ways(Goal.FLIGHT_TIME)
         start, missing = self.start[:, None], self.kept.missing[self.nodes]
-        arrival = np.maximum(out, self.opens - start)
+        release, period = instance.physics.network.release[self.nodes], self.period[:, None]
+        takeoff = np.maximum(instance.first_takeoff[period], release)
+        arrival = np.maximum(takeoff + out, self.opens - start)
+        heaviest = np.maximum(self.least_amount - self.pickup, self.pickup)
         reachable: Bools = (
             (missing > 0)
-            & (self.least_amount <= np.minimum(self.payload[:, None], missing + instance.crumb))
+            & (self.least_amount <= missing + instance.crumb)
+            & (heaviest <= self.payload[:, None])
+            & (takeoff <= instance.last_takeoff[period])
             & (arrival <= self.closes - start)
-            & (arrival + instance.mission.stop_time + back <= self.span[:, None])
-            & (np.add(*self.legs.least_energy) <= (self.battery - self.least_stop_energy)[:, None])
-            & (self.quotas.cluster[self.period[:, None], self.cluster] > 0)
+            & (arrival + self.stop_time + back <= self.span[:, None])
+            & (
+                np.add(*self.least_ways(Goal.ENERGY))
+                <= (self.battery - self.least_stop_energy)[:, None]
+            )
+            & (self.quotas.cluster[instance.whole_window[period], self.cluster] > 0)
         )
         if instance.physics.detours_never_help and self.tests_wind:
             slot, node = np.nonzero(reachable)

@@ -115,7 +115,7 @@ class Decoder:
 
     def _uavs(self, flights: Sequence[Flight]) -> tuple[tuple[int, ...], int]:
         """The number of each flight's UAV, and the fewest UAVs that could fly them all."""
-        mission, numbers, total = self._mission, {}, 0
+        mission, numbers, total = self._mission, dict[int, int](), 0
         for fleet in {flight.fleet for flight in flights}:
             own = {n: flight for n, flight in enumerate(flights) if flight.fleet == fleet}
             duties = [

@@ -7,7 +7,7 @@ from dataclasses import replace
 from uavdsl.errors import ToolchainError
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Goal, Mission
-from uavdsl.optimiser.goals import resistance_of
+from uavdsl.optimiser.goals import SHORTFALLS, resistance_of
 from uavdsl.planner.decoding import Candidate, Decoder
 from uavdsl.planner.notes import outcome_notes
 from uavdsl.planner.progress import Interrupted, Progress, SearchError
@@ -223,7 +223,7 @@ class Run:
                 round(resistance_of(least - 1), 3),
             )
         optimal = standing.is_optimal(goal, standing.leader)
-        bounded = goal is Goal.SATISFACTION or (best and (least or optimal))
+        bounded = goal in SHORTFALLS or (best and (least or optimal))
         # With nothing in the air, resistance only serves to rank.
         measured = best and (best.flights or goal is not Goal.RESISTANCE)
         return GoalResult(

@@ -10,12 +10,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from uavdsl.mission import Goal, Mission
-from uavdsl.optimiser.goals import Ranking, Values, exceeds
+from uavdsl.optimiser.goals import SHORTFALLS, Ranking, Values, exceeds
 from uavdsl.plans import INTERNAL_ERROR, Status
 from uavdsl.tolerances import BOUND_NOISE, COST_RESOLUTION, NOISE, TIE
 
-ROUNDED = (Goal.ENERGY, Goal.DISTANCE)
-"""The goals that models round. All others but satisfaction are whole numbers."""
+ROUNDED = (Goal.ENERGY, Goal.DISTANCE, Goal.WAITING)
+"""The goals that models round. All others but the shortfalls are whole numbers."""
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,7 @@ class Standing:
 
     def __init__(self, mission: Mission) -> None:
         self.ranking = Ranking(mission)
-        self.leader: Values = dict.fromkeys(Goal, 0.0) | {
-            Goal.SATISFACTION: self.ranking.total_worth
-        }
+        self.leader: Values = self.ranking.grounded
         """The plan that was recorded last; at first, that of flying nothing."""
         self.fault: str | None = None
         """A note on the first bound that was refuted."""
@@ -88,7 +86,7 @@ class Standing:
         best, least, keeps = values[goal], 0.0, self.ranking.earlier(goal, values)
         for bound in () if self.fault else self._bounds.values():
             if bound.goal is goal and self._covers(bound, keeps):
-                step = bound.step if goal is Goal.SATISFACTION else float(goal not in ROUNDED)
+                step = bound.step if goal in SHORTFALLS else float(goal not in ROUNDED)
                 # It says nothing of the plans past the goal's own cap, but that they are past it.
                 value = min(bound.value, bound.caps.get(goal, math.inf) + step * 1e-4, best)
                 if step:
@@ -131,7 +129,7 @@ class Standing:
 
     def _refutes(self, values: Values, bound: Bound) -> bool:
         value = values[bound.goal]
-        scale = self.ranking.total_worth if bound.goal is Goal.SATISFACTION else max(value, 1)
+        scale = self.ranking.grounded[bound.goal] or max(value, 1)
         return (
             value + BOUND_NOISE * scale < bound.value
             and values[Goal.SORTIES] >= bound.least_sorties

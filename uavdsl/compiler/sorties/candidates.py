@@ -17,6 +17,8 @@ _MOST_WITH_COPIES = 60_000
 class Candidates:
     """The sorties that a model may fly, and the *lane* of each: the windows that it may take.
 
+    With `turnaround` all sorties can meet, so they share one lane, and keep their own windows.
+
     Those of the `start` plan come first, and the others follow customer by customer. With split
     deliveries a path may be flown several times, so it comes in several copies. If `pinned`, each
     is tied to one window, which makes far fewer clashes but loses plans.
@@ -53,6 +55,7 @@ class Candidates:
         )
         # No take-off need be later than if all sorties flew one after another.
         turn = columns.seconds.max(initial=0) + instance.physics.separation.spacing
+        turn += (instance.turnaround.max() + 1) * instance.mission.has_turnaround
         horizon = max([columns.earliest.max(initial=0) + turn * most, *(d.delay for d in start)])
         latest = np.minimum(columns.latest, subproblem.quotas.span[period] - columns.seconds)
         self.columns = replace(columns, latest=np.minimum(latest, horizon))
@@ -62,6 +65,8 @@ class Candidates:
         lanes = [windows[p] for p in period.tolist()]
         if pinned:
             lanes = [(d.window,) for d in start] + [lane[:1] for lane in lanes[len(start) :]]
+        if instance.mission.has_turnaround:
+            lanes = [(0,)] * len(lanes)
         numbers = {lane: number for number, lane in enumerate(sorted(set(lanes)))}
         self.lanes = list(numbers)
         self.lane: Ints = np.array([numbers[lane] for lane in lanes], dtype=np.int64)

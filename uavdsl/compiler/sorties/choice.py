@@ -69,7 +69,7 @@ class Choice:
             members += index_sets(cut, column, len(cuts))
             limits += cuts.limit.tolist()
         clusters, period = quotas.cluster.shape[1], instance.shift_period[columns.shift]
-        cluster = period * clusters + instance.cluster[columns.stops[:, 0]]
+        cluster = instance.whole_window[period] * clusters + instance.cluster[columns.stops[:, 0]]
         by_fleets = np.bincount(instance.shift_site[shifts], quotas.shift[shifts], len(quotas.site))
         for group, limit, implied in (
             (instance.shift_site[columns.shift], quotas.site, by_fleets),

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from uavdsl.arrays import Ints
+from uavdsl.arrays import Floats, Ints
 from uavdsl.compiler.integers import MAX_SUM
 from uavdsl.compiler.rendering import render
 from uavdsl.compiler.sorties.candidates import Candidates
 from uavdsl.compiler.sorties.choice import Choice
 from uavdsl.compiler.sorties.timing import Schedule, Visits
+from uavdsl.mission import Goal
 from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.goals import StageConstraints
 from uavdsl.optimiser.instance import Instance
@@ -53,7 +54,8 @@ class SortieModel:
     def program(self, remarks: Sequence[str] = ()) -> Program:
         """The text, with the remarks in its header."""
         subproblem, columns = self.candidates.subproblem, self.candidates.columns
-        mission, nodes = subproblem.instance.mission, subproblem.instance.mission.nodes
+        instance, mission = subproblem.instance, subproblem.instance.mission
+        nodes = mission.nodes
         named = subproblem.nodes[subproblem.bases :]
         if self.choice is None:
             named = np.unique(columns.stops[columns.called])
@@ -64,14 +66,27 @@ class SortieModel:
             "fleet_name": [fleet.name for fleet in mission.fleets],
             "fleet": subproblem.instance.shift_fleet[columns.shift] + 1,
             "stop": number[columns.stops] * columns.called,
-            "grams": np.round(columns.amounts * 1000).clip(max=MAX_SUM).astype(np.int64),
+            "grams": _grams(columns.amounts),
             "kilojoules": np.round(columns.energy / 1000, 1),
             "start_size": len(self.candidates.start),
         }
+        if collects := instance.physics.has_pickups:
+            collected = instance.physics.network.pickup[columns.stops] * columns.called
+            data |= {
+                "grams": _grams(columns.amounts - collected),
+                "grams_collected": _grams(collected),
+            }
         context: dict[str, Any] = {"variables": [], "objective": {}}
         if self.choice:
             more, context = self.choice.data_and_context()
             data |= more
+        if mission.has_turnaround or "uav_count" in context["variables"]:
+            data["fleet_size"] = instance.count
+        if mission.has_turnaround and not self.choice and Goal.UAVS in subproblem.constraints.caps:
+            context["variables"], data["max_uav_count"] = (
+                ["uav_count"],
+                int(subproblem.constraints.caps[Goal.UAVS]),
+            )
         return render(
             "sorties.mzn.j2",
             data | self.schedule.data(),
@@ -79,6 +94,9 @@ class SortieModel:
             remarks=remarks,
             choosing=self.choice is not None,
             split=bool(subproblem.instance.step),
+            collects=collects,
+            by_clock=instance.by_clock,
+            reloads=mission.has_turnaround,
             pooled=self.schedule.pooled,
             strongest_wind=round(STRONGEST_WIND),
             **context,
@@ -96,3 +114,7 @@ class SortieModel:
             return None
         departures = [self.schedule.departure(solution, index) for index in chosen.tolist()]
         return Timetable(self.candidates.subproblem.instance, departures)
+
+
+def _grams(kilograms: Floats) -> Ints:
+    return np.round(kilograms * 1000).clip(max=MAX_SUM).astype(np.int64)

@@ -13,12 +13,14 @@ from uavdsl.compiler.integers import MAX_SUM, MAX_VARIABLE, common_measure, lexi
 from uavdsl.compiler.sorties.candidates import Candidates
 from uavdsl.mission import Goal
 from uavdsl.optimiser.duals import DualBound
-from uavdsl.optimiser.goals import COSTS, SUMS, Values, frailty_of
+from uavdsl.optimiser.goals import COSTS, SHORTFALLS, SUMS, Values, frailty_of
 from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.tolerances import NOISE
 
 VARIABLES = {
     Goal.SATISFACTION: "shortfall",
+    Goal.ORDERS: "unfilled",
+    Goal.WAITING: "waiting",
     Goal.ENERGY: "energy",
     Goal.DISTANCE: "distance",
     Goal.FLIGHT_TIME: "flight_time",
@@ -60,8 +62,22 @@ class Scale(NamedTuple):
         return np.asarray(np.ceil(values / self.unit - 1e-7), dtype=np.int64)
 
 
+class Points:
+    """A shortfall in whole points. By local node, each of `count` things costs its `worth`."""
+
+    def __init__(self, worth: Floats, count: Ints, exact: bool) -> None:
+        self.worth, self.count, total = worth, count, float(worth @ count)
+        unit = common_measure(worth[count > 0].tolist(), _MOST_POINTS)
+        self.scale = Scale(total / _MOST_POINTS, int(count.sum()))
+        if unit and total <= unit * _MOST_POINTS:
+            self.scale = Scale(unit)
+        self.each: Ints = np.maximum(self.scale.of(worth), count > 0)
+        self.step = self.scale.unit if exact and not self.scale.slack else 0.0
+        """The shortfalls of two plans differ by a multiple of this, if it is not 0."""
+
+
 class Deliveries:
-    """By local node: demand in whole pieces, and the points of shortfall that each piece costs."""
+    """By local node: demand in whole pieces, and the points that a piece or an order costs."""
 
     def __init__(self, subproblem: Subproblem) -> None:
         wanted = subproblem.demand > 0
@@ -77,18 +93,10 @@ class Deliveries:
                 self.piece[node] = step / (near.denominator if exact else _FINEST_SHARE_OF_A_STEP)
                 self.exact &= exact
         self.demand = self.pieces(np.arange(len(wanted)), subproblem.demand)
-        self.worth = worth = self.piece * subproblem.priority * wanted
-        total = float(worth @ self.demand)
-        unit = common_measure(worth[wanted].tolist(), _MOST_POINTS)
-        self.scale = Scale(total / _MOST_POINTS, int(self.demand.sum()))
-        if unit and total <= unit * _MOST_POINTS:
-            self.scale = Scale(unit)
-        self.points = np.maximum(self.scale.of(worth), wanted)
-
-    @property
-    def step(self) -> float:
-        """The shortfalls of two plans differ by a multiple of this, if it is not 0."""
-        return self.scale.unit if self.exact and not self.scale.slack else 0.0
+        by_piece = self.piece * subproblem.instance.priority[subproblem.nodes] * wanted
+        self.points = {Goal.SATISFACTION: Points(by_piece, self.demand, self.exact)}
+        if Goal.ORDERS in subproblem.instance.mission.goals:
+            self.points[Goal.ORDERS] = Points(subproblem.worths[Goal.ORDERS], wanted * 1, True)
 
     def pieces(self, node: Ints, kilograms: Floats) -> Ints:
         """Rounded up."""
@@ -101,14 +109,16 @@ class Objective:
     def __init__(self, candidates: Candidates, deliveries: Deliveries, aim: Aim) -> None:
         self._subproblem, self._columns = candidates.subproblem, candidates.columns
         self._start = self._columns.take(slice(len(candidates.start)))
-        self._deliveries = deliveries
+        self._deliveries, self._cost = deliveries, self._subproblem.instance.cost
+        self._start_delays = np.array([each.delay for each in candidates.start], dtype=np.int64)
         self.scales: dict[Goal, Scale] = {}
         self.ceilings: dict[Goal, int] = {}
         for goal in dict.fromkeys([*aim.goals, *aim.caps, Goal.SATISFACTION]):
             cap = aim.caps.get(goal, math.inf) * (1 + NOISE) - self._spent(goal)
             scale, most, at_start = self._range(goal, cap, aim.resolution)
             # Under a cap that nothing fits, there is no rounding to forgive.
-            items = deliveries.worth if goal is Goal.SATISFACTION else self._columns.cost(goal)
+            points = deliveries.points.get(goal)
+            items = points.worth if points else self._cost(self._columns, goal)
             slack = scale.slack if aim.lenient and (items[items > 0] <= cap).any() else 0
             self.scales[goal] = scale
             self.ceilings[goal] = int(max(min(cap / scale.unit + 1e-6 + slack, most), at_start))
@@ -122,48 +132,75 @@ class Objective:
     def data(self) -> dict[str, Any]:
         """For `goals.mzn.j2`."""
         subproblem, columns, instance = self._subproblem, self._columns, self._subproblem.instance
-        ranking, point = instance.ranking, self._deliveries.scale.unit
+        ranking, points = instance.ranking, self._deliveries.points[Goal.SATISFACTION]
         data: dict[str, Any] = {
             **{f"max_{VARIABLES[goal]}": most for goal, most in self.ceilings.items()},
-            "worth": self._deliveries.points[subproblem.bases :],
-            "percent_per_point": 100 * point / (ranking.total_worth or 1),
+            "worth": points.each[subproblem.bases :],
+            "percent_per_point": 100 * points.scale.unit / (ranking.total_worth or 1),
             "percent_within_reach": ranking.satisfaction(self._spent(Goal.SATISFACTION)),
         }
         for goal, scale in self.scales.items():
             if goal in COSTS:
-                data[f"sortie_{VARIABLES[goal]}"] = scale.of(columns.cost(goal))
+                data[f"sortie_{VARIABLES[goal]}"] = scale.of(self._cost(columns, goal))
                 data[f"{VARIABLES[goal]}_unit"] = float(scale.unit)
+                if goal is Goal.WAITING:
+                    data["urgency"] = scale.of(instance.urgency(columns))
+            elif goal is Goal.ORDERS:
+                data["order_worth"] = self._deliveries.points[goal].each[subproblem.bases :]
             elif goal is Goal.MAKESPAN:
                 opens = instance.start[instance.shift_period[columns.shift]]
                 data["earliest_landing"] = opens + columns.earliest + columns.seconds
             elif goal is Goal.UAVS:
-                data["fleet_size"] = instance.count
-                data["shift_fleet"] = instance.shift_fleet[subproblem.shifts] + 1
-                data["shift_windows"] = instance.repeats[subproblem.period]
+                if not instance.mission.has_turnaround:
+                    data["shift_fleet"] = instance.shift_fleet[subproblem.shifts] + 1
+                    data["shift_windows"] = instance.repeats[subproblem.period]
             elif goal is Goal.RESISTANCE:
                 data["sortie_frailty"] = instance.robustness.least_frailty(columns).astype(np.int64)
         return data
 
     def _spent(self, goal: Goal) -> float:
-        return self._subproblem.spent[goal] if goal in (*SUMS, Goal.SATISFACTION) else 0
+        return self._subproblem.spent[goal] if goal in (*SUMS, *SHORTFALLS) else 0
 
     def _range(self, goal: Goal, cap: float, resolution: float) -> tuple[Scale, float, int]:
         """The scale, the most that any choice comes to, and what the start plan does."""
         subproblem, start = self._subproblem, self._start
+        if goal is Goal.WAITING:
+            return self._waiting_range()
         if goal in SUMS:
             dearest = np.sort(self._columns.cost(goal))[::-1][: subproblem.most_sorties]
             scale = self._cost_scale(goal, min(cap, dearest.sum()), resolution)
             return scale, scale.of(dearest).sum(), scale.of(start.cost(goal)).sum()
-        if goal is Goal.SATISFACTION:
+        if goal in SHORTFALLS:
             deliveries, stops = self._deliveries, subproblem.local[start.stops]
-            most = deliveries.points @ deliveries.demand
-            served = deliveries.points[stops] * deliveries.pieces(stops, start.amounts)
-            return deliveries.scale, int(most), most - served.sum() if len(start) else 0
+            points, pieces = deliveries.points[goal], deliveries.pieces(stops, start.amounts)
+            served = np.bincount(stops.ravel(), pieces.ravel(), len(points.count))
+            at_start = points.each @ np.minimum(deliveries.demand - served, points.count)
+            return points.scale, int(points.each @ points.count), int(at_start) * bool(len(start))
         if goal is Goal.RESISTANCE:
             return Scale(1), int(frailty_of(0)), 0
         if goal is Goal.UAVS:
             return Scale(1), int(subproblem.instance.count.sum()), 0
         return Scale(1), int((subproblem.start + subproblem.span).max(initial=0)), 0
+
+    def _waiting_range(self) -> tuple[Scale, float, int]:
+        """It is exact if the priorities have a common measure that is coarse enough."""
+        subproblem, columns, start = self._subproblem, self._columns, self._start
+        instance, sorties = subproblem.instance, subproblem.most_sorties
+        urgency, leeway = instance.urgency(columns), columns.latest - columns.earliest
+        worst = self._cost(columns, Goal.WAITING) + urgency * leeway
+        most = np.sort(worst)[::-1][:sorties].sum()
+        # A term of the model is an urgency times a take-off, and the sums run over all sorties.
+        largest = max(most, (urgency * columns.latest).max(initial=0)) / (0.4 * MAX_VARIABLE)
+        finest = max(largest, self._cost(columns, Goal.WAITING).sum() / (0.7 * MAX_SUM))
+        unit = common_measure(
+            instance.priority[subproblem.nodes[subproblem.demand > 0]].tolist(), _MOST_POINTS
+        )
+        scale = Scale(finest or 1, sorties * int(leeway.max(initial=0) + 1))
+        if unit and unit >= finest:
+            scale = Scale(unit)
+        at_start = scale.of(self._cost(start, Goal.WAITING)).sum()
+        at_start += scale.of(instance.urgency(start)) @ (self._start_delays - start.earliest)
+        return scale, most / scale.unit + 1 + scale.slack, at_start
 
     def _cost_scale(self, goal: Goal, most: float, resolution: float) -> Scale:
         """A unit that overstates a plan of cost `most` by less than `resolution`, if one fits."""

@@ -11,9 +11,9 @@ import numpy as np
 from uavdsl.arrays import Ints
 from uavdsl.compiler.rendering import index_sets
 from uavdsl.compiler.sorties.candidates import Candidates
-from uavdsl.flight.separation import TimedLegs
+from uavdsl.compiler.sorties.launches import Launches
 from uavdsl.flight.routes import Routes, arrival_times
-from uavdsl.flight.separation import Clashes
+from uavdsl.flight.separation import Clashes, TimedLegs
 from uavdsl.optimiser.timetable import Departure
 from uavdsl.solvers.types import Solution
 
@@ -33,7 +33,7 @@ class Visits:
 
     def __init__(self, candidates: Candidates) -> None:
         self.candidates, self._instance = candidates, candidates.subproblem.instance
-        columns, stop_time = candidates.columns, self._instance.mission.stop_time
+        columns, stop_time = candidates.columns, self._instance.physics.network.stop_time
         column, _ = columns.called.nonzero()
         calls = candidates.lane[column], candidates.owner[column], columns.stops[columns.called]
         distinct, number = np.unique(np.stack(calls, axis=1), axis=0, return_inverse=True)
@@ -47,9 +47,10 @@ class Visits:
             columns.flown,
         )
         tail, head, seconds = path[0][flown], path[1][flown], columns.leg_seconds[flown]
-        ends = arrival_times(columns.leg_seconds, stop_time)[flown]
+        self.stop_time: Ints = stop_time[self.node]
+        ends = arrival_times(columns.leg_seconds, self.stop_time[path[1]])[flown]
         self.column: Ints = flown.nonzero()[0]
-        self.anchored: Ints = np.where(head != _HOME, ends, ends - seconds - stop_time)
+        self.anchored: Ints = np.where(head != _HOME, ends, ends - seconds - self.stop_time[tail])
         """With `column` and `leg`, for each leg of a column: its anchor's time after take-off."""
         keys = np.stack([tail, head, columns.shift[self.column], seconds], axis=1)
         legs, number = np.unique(keys, axis=0, return_inverse=True)
@@ -70,12 +71,13 @@ class Visits:
         instance, base = self._instance, self._instance.shift_base[self.shift[legs]]
         tail, head, seconds = self.tail[legs], self.head[legs], self.seconds[legs]
         origin, target = (np.where(end == _HOME, base, self.node[end]) for end in (tail, head))
-        begins = np.where(head != _HOME, -seconds, instance.mission.stop_time)
+        begins = np.where(head != _HOME, -seconds, self.stop_time[tail])
         fleet, window = np.array(instance.shifts).reshape(-1, 2)[self.shift[legs]].T
         timed = TimedLegs(fleet, window, origin, target, seconds, begins)
         earliest, latest = self.earliest[legs], self.latest[legs]
         found = [Clashes(*np.zeros((4, 0), dtype=np.int64))]
-        for first, second in _pairs(self.lane[self.anchor[legs]]):
+        starts, ends = earliest + begins, latest + begins + instance.physics.separation.reach(timed)
+        for first, second in _pairs(self.lane[self.anchor[legs]], starts, ends):
             # Legs that share a visit belong to one sortie, or are never both flown.
             apart = np.ones(len(first), dtype=bool)
             for visit in (tail[first], head[first]):
@@ -105,6 +107,8 @@ class Schedule:
         self._timed = np.setdiff1d(np.append(visits.tail[legs], visits.head[legs]), _HOME)
         self._number = np.zeros(len(visits.node), dtype=np.int64)
         self._number[self._timed] = np.arange(len(self._timed)) + 1
+        by_clock = self.candidates.subproblem.instance.by_clock
+        self.launches = Launches(self.candidates, visits.of_stop[:, 0]) if by_clock else None
 
     @classmethod
     def of(cls, visits: Visits, most_clashes: float, columns: Ints | None = None) -> Self | None:
@@ -137,7 +141,7 @@ class Schedule:
         data = {
             "window_name": [each.name for each in windows],
             "window_start": [each.start for each in windows],
-            "stop_time": mission.stop_time,
+            "stop_time": visits.stop_time[self._timed],
             "first_window": self._first_window[lane],
             "visit": number[visits.of_stop],
             "outbound": columns.leg_seconds[:, 0],
@@ -151,9 +155,12 @@ class Schedule:
             "clash": np.stack([first + 1, second + 1, low, high], 1),
             "start_arrival": arrival[self._timed],
         }
+        if self.launches:
+            data |= self.launches.data()
+            del data["window_start"]
         if self.pooled:
             last = self._first_window[lane + 1] - 1
-            data |= {"last_window": last, "start_window": window[self._timed], **self._launches()}
+            data |= {"last_window": last, "start_window": window[self._timed], **self._groups()}
         return data
 
     def departure(self, solution: Solution, index: int) -> Departure:
@@ -163,9 +170,16 @@ class Schedule:
             candidates.columns.column(index),
             candidates.lanes[candidates.lane[index]][0],
         )
+        if self.launches:
+            window = candidates.subproblem.instance.shifts[column.shift][1]
         if self.pooled:
             window = self._windows[solution.values["window"][visit] - 1]
         return Departure(column, window, solution.values["arrival"][visit] - column.leg_seconds[0])
+
+    def takeoffs(self, solution: Solution) -> Ints:
+        """By candidate, if the model has variables for them."""
+        assert self.launches
+        return np.array(solution.values["takeoff"], dtype=np.int64)[self.launches.of]
 
     def _start(self) -> tuple[Ints, Ints]:
         """By visit: the arrival and the window in the start plan; -1 and any if it has none."""
@@ -190,7 +204,7 @@ class Schedule:
         turned = (clashes.second, clashes.first, -clashes.high, -clashes.low)
         return np.where(turn, turned, (clashes.first, clashes.second, clashes.low, clashes.high))
 
-    def _launches(self) -> dict[str, Any]:
+    def _groups(self) -> dict[str, Any]:
         """The take-off legs of each fleet and cluster in each lane, and how many a window has."""
         visits, instance = self._visits, self.candidates.subproblem.instance
         out = np.flatnonzero(visits.tail[self._legs] == _HOME)
@@ -208,10 +222,13 @@ class Schedule:
         return {"group_legs": members, "group_limit": limits, "group_fleet": fleets}
 
 
-def _pairs(lane: Ints) -> Iterator[tuple[Ints, Ints]]:
+def _pairs(lane: Ints, starts: Ints, ends: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """Of legs in one lane whose spans of time overlap."""
     for each in np.unique(lane).tolist():
         legs = np.flatnonzero(lane == each)
         step = max(_PAIRS_AT_ONCE // len(legs), 1)
         for top in range(0, len(legs), step):
-            first, second = np.nonzero(legs[top : top + step, None] < legs)
+            some = legs[top : top + step, None]
+            overlap = (starts[some] < ends[legs]) & (starts[legs] < ends[some])
+            first, second = np.nonzero((some < legs) & overlap)
             yield legs[first + top], legs[second]

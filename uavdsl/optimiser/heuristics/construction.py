@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from uavdsl.mission import Goal
 from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.duals import Duals
 from uavdsl.optimiser.goals import StageConstraints, exceeds
+from uavdsl.optimiser.heuristics.annealing import Annealing, anneals
 from uavdsl.optimiser.pricing import beam_search
-from uavdsl.optimiser.subproblem import MOST_LEGS, Quotas, Subproblem
+from uavdsl.optimiser.quotas import Quotas
+from uavdsl.optimiser.subproblem import MOST_LEGS, Subproblem
 from uavdsl.optimiser.timetable import Timetable
 
 _NEARLY_BEST = 0.6
@@ -20,10 +21,17 @@ _NEARLY_BEST = 0.6
 _REFUSALS = 40
 _CUSTOMERS_IN_A_SECTOR = 200
 _SHIFTS_AT_ONCE = 24
+_ITERATIONS_PER_CUSTOMER = 10
 
 
 def completed(plan: Timetable, constraints: StageConstraints, until: float) -> Timetable:
     """A copy that serves whom it can with the UAVs that are left, sector by sector."""
+    if anneals(plan.instance):
+        search = Annealing(plan, constraints, seed=0)
+        search.cool(_ITERATIONS_PER_CUSTOMER * len(plan.missing), until, lambda: False, heat=0.2)
+        plan = (
+            found if constraints.prefers((found := search.best()).values(), plan.values()) else plan
+        )
     plan = plan.without()
     for _ in range(2):
         shares = []
@@ -77,8 +85,8 @@ def fill(subproblem: Subproblem, plan: Timetable, until: float, share: float = 1
 def _enough(subproblem: Subproblem, plan: Timetable) -> bool:
     if not plan.missing[subproblem.nodes[subproblem.demand > 0]].any():
         return True
-    shortfall, constraints = float(plan.missing @ plan.instance.priority), subproblem.constraints
-    return not (constraints.serve_most or exceeds(shortfall, constraints.cap(Goal.SATISFACTION)))
+    wanted, shortfall = subproblem.constraints.enough.items(), plan.instance.shortfall
+    return not any(exceeds(shortfall(goal, plan.missing).sum(), most) for goal, most in wanted)
 
 
 def _sectors(plan: Timetable, constraints: StageConstraints) -> Iterator[tuple[Subproblem, float]]:

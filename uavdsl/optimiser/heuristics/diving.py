@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from uavdsl.arrays import Bools, Floats
-from uavdsl.flight.routes import load_profile
 from uavdsl.optimiser.column_generation import price
 from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.heuristics.construction import fill
@@ -68,7 +67,7 @@ def dive(
 def _too_empty(subproblem: Subproblem, columns: Columns, share: Floats) -> Bools:
     """The columns that waste more payload than all together may, without a further sortie."""
     payload = subproblem.payload[subproblem.slot[columns.shift]]
-    waste = payload - load_profile(columns.amounts).max(axis=1)
+    waste = payload - subproblem.instance.physics.cargo(columns).max(axis=1)
     spare = share @ waste + (np.ceil(share.sum() - 1e-6) - share.sum()) * payload.max()
     return np.asarray(waste > spare * (1 + 1e-6) + subproblem.instance.crumb)
 

@@ -7,16 +7,18 @@ from enum import Enum, auto
 import numpy as np
 
 from uavdsl.arrays import Floats, Ints
-from uavdsl.mission import Goal
 from uavdsl.optimiser.column_generation import generate, separate
 from uavdsl.optimiser.columns import ColumnPool, Columns
 from uavdsl.optimiser.goals import StageConstraints
+from uavdsl.optimiser.heuristics.annealing import Annealing, anneals
 from uavdsl.optimiser.heuristics.diving import dive
 from uavdsl.optimiser.master import RestrictedMaster
-from uavdsl.optimiser.subproblem import Quotas, Subproblem
+from uavdsl.optimiser.quotas import Quotas
+from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.optimiser.timetable import Timetable
 
 _CUT_ROUNDS = 3
+_ITERATIONS_PER_TRY = 2000
 _FEWEST_ROUTED = 14
 _ROUTED_CUSTOMERS = 200
 _SMALL_NEIGHBOURHOOD = 60
@@ -74,7 +76,10 @@ class LargeNeighbourhoodSearch:
 
     def run(self, patience: int, until: float, done: Callable[[], bool]) -> None:
         """Destroys and repairs, until so many tries in a row fail."""
-        failures, goals = 0, (Goal.SATISFACTION, self.constraints.cost)
+        if anneals(self.plan.instance):
+            self._anneal(patience, until, done)
+            return
+        failures, goals = 0, (self.constraints.leading, self.constraints.cost)
         while failures < patience and (began := time.monotonic()) < until and not done():
             weights, before = self._weights(), self.plan.values()
             operator = self._shares.next(weights)
@@ -84,6 +89,22 @@ class LargeNeighbourhoodSearch:
             gain = sum(max(1 - after[g] / before[g], 0) for g in goals if before[g])
             self._shares.record(operator, weights[operator], gain, time.monotonic() - began)
             failures = 0 if improved else failures + (1 if small else _TRIES_PER_LARGE)
+
+    def annealing(self) -> Annealing:
+        """A new one, from the best plan."""
+        return Annealing(self.plan, self.constraints, int(self._random.integers(2**31)))
+
+    def harvest(self, annealing: Annealing) -> None:
+        """Takes what it has found so far."""
+        self._pool.add(annealing.passed())
+        self.consider(annealing.best())
+
+    def _anneal(self, patience: int, until: float, done: Callable[[], bool]) -> None:
+        annealing = self.annealing()
+        try:
+            annealing.cool(_ITERATIONS_PER_TRY * (patience + 1), until, done)
+        finally:
+            self.harvest(annealing)
 
     def reroute(self, until: float) -> bool:
         """Repairs a large neighbourhood with a choice among the routes that PyVRP finds."""
@@ -114,7 +135,12 @@ class LargeNeighbourhoodSearch:
 
     def _routing_share(self) -> float:
         """Of the time: the longer the sorties, the worse pricing does and the better PyVRP."""
-        if self.plan.instance.step or np.count_nonzero(self.reachable) < _FEWEST_ROUTED:
+        instance = self.plan.instance
+        if (
+            instance.step
+            or not instance.tabulated
+            or np.count_nonzero(self.reachable) < _FEWEST_ROUTED
+        ):
             return 0.0
         return float(np.interp(self.stops_per_sortie, [4.5, 5, 10, 20], [0, 0.1, 0.4, 1]))
 

@@ -78,9 +78,10 @@ class RootNode:
         return bound
 
     def _fit_for_proofs(self, diving: RestrictedMaster) -> RestrictedMaster:
-        """The heuristics' master will do, unless it blends satisfaction with the cost."""
+        """The heuristics' master will do, unless it blends a shortfall with the cost."""
         subproblem = diving.subproblem
-        all_served = subproblem.allowance(Goal.SATISFACTION) < 1e-9 * subproblem.worth.sum()
+        worths = subproblem.worths.items()
+        all_served = any(subproblem.allowance(goal) < 1e-9 * worth.sum() for goal, worth in worths)
         constraints = replace(self._incumbent.constraints(self._goal), serve_most=False)
         if self._goal is diving.objective and (all_served or not subproblem.constraints.serve_most):
             self._master = diving

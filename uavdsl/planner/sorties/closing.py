@@ -83,7 +83,7 @@ class IntegerMaster:
         rest = Bound(goal, outside, "the integer master", {**node.caps, **cutoff}, step=step)
         flattening = _FLATTEN_SECONDS_PER_STOP * candidates.columns.stops.size
         worth_trying = time.monotonic() + 3 * flattening < until or not presolve
-        if not len(candidates) or subproblem.allowance(Goal.SATISFACTION) < 0:
+        if not len(candidates) or subproblem.out_of_reach:
             # At most the empty plan is left.
             empty = subproblem.kept.values()
             allowed = subproblem.instance.ranking.within(empty, caps)

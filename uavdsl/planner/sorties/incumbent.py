@@ -4,7 +4,7 @@ import time
 
 from uavdsl.mission import Goal, Strategy
 from uavdsl.optimiser.duals import DualBound
-from uavdsl.optimiser.goals import COSTS, StageConstraints, Values
+from uavdsl.optimiser.goals import COSTS, SHORTFALLS, StageConstraints, Values
 from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.timetable import Timetable
 from uavdsl.planner.run import Run
@@ -41,7 +41,9 @@ class Incumbent:
         earlier = goals[: goals.index(goal)] if goal in goals and self.suffices else ()
         cost = next((g for g in (goal, *earlier[::-1], *goals) if g in COSTS), Goal.ENERGY)
         caps = self.instance.ranking.earlier(goal, self.values)
-        return StageConstraints(cost, caps, serve_most=Goal.SATISFACTION in (goal, *earlier))
+        if service := tuple(g for g in (*earlier, goal) if g in SHORTFALLS):
+            return StageConstraints(cost, caps, serve_most=True, service=service)
+        return StageConstraints(cost, caps, serve_most=False)
 
     def consider(self, plan: Timetable, *, chosen: bool = False, timed: bool = False) -> None:
         """Keeps the plan if it is better. `chosen` and `timed` say what the solver did."""
@@ -59,7 +61,7 @@ class Incumbent:
         """Spare time becomes margin, where the wind shifts times or only metres part the UAVs."""
         mission = self.instance.mission
         delicate = mission.strategy is Strategy.CONSTANT_AIRSPEED or mission.separation
-        if delicate and Goal.MAKESPAN not in mission.goals:
+        if delicate and not {Goal.MAKESPAN, Goal.WAITING} & set(mission.goals):
             self.plan, self._offered = self.plan.spread(), False
 
     def offer(self) -> None:
@@ -83,8 +85,8 @@ class Incumbent:
         """Hands in a Lagrangian bound, with the constraints of the master that it came from."""
         constraints = bound.duals.subproblem.constraints
         caps, source = dict(constraints.caps), "column generation"
-        if bound.objective is Goal.SATISFACTION:
-            caps.pop(Goal.SATISFACTION, None)  # A master that minimises it has no such row.
+        if bound.objective in SHORTFALLS:
+            caps.pop(bound.objective, None)  # A master that minimises it has no such row.
         self.claim(
             Bound(bound.objective, bound.least, source, caps, constraints.least_sorties, step)
         )

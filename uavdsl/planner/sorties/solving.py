@@ -51,7 +51,7 @@ class SolverCalls:
         def take(solution: Solution) -> None:
             plan = timed = model.timetable(solution)
             if timed is None:
-                plan = _inserted(model.candidates, model.chosen(solution))
+                plan = _inserted(model, solution)
             if plan is None:
                 clashing.append(model.chosen(solution))
             else:
@@ -78,7 +78,8 @@ class SolverCalls:
         plan, timed = self._incumbent.plan, []
         columns = {departure.column[:3]: departure.column for departure in plan}
         leeway = _LEEWAY if len(plan) > _SORTIES_TIMED_FREELY else math.inf
-        for departures in _batches([_near(departure, leeway) for departure in plan]):
+        near = [_near(departure, leeway) for departure in plan]
+        for departures in [near] if plan.instance.mission.has_turnaround else _batches(near):
             result = self._schedule(departures, constraints, until - time.monotonic(), pinned=True)
             if result is None:
                 return
@@ -109,14 +110,21 @@ class SolverCalls:
         return None if outcome.solution is None else model.timetable(outcome.solution)
 
 
-def _inserted(candidates: Candidates, chosen: Ints) -> Timetable | None:
-    """Those of the start plan keep their times at first, and the others are fitted in."""
+def _inserted(model: SortieModel, solution: Solution) -> Timetable | None:
+    """Those of the start plan keep their times at first, and the others are fitted in.
+
+    If the solver has given take-offs, all are fitted in by their order.
+    """
+    candidates, chosen = model.candidates, model.chosen(solution)
     subproblem, start, columns = candidates.subproblem, candidates.start, candidates.columns
-    plan = Timetable(subproblem.instance, [start[index] for index in chosen if index < len(start)])
+    order, kept = columns.latest - columns.earliest, len(start)
+    if subproblem.instance.timed:
+        order, kept = model.schedule.takeoffs(solution), 0
+    plan = Timetable(subproblem.instance, [start[index] for index in chosen if index < kept])
     caps = {goal: cap for goal, cap in subproblem.constraints.caps.items() if goal not in SUMS}
-    constraints, new = replace(subproblem.constraints, caps=caps), chosen[chosen >= len(start)]
-    tightest_first = new[np.argsort((columns.latest - columns.earliest)[new], kind="stable")]
-    fits = (plan.insert(columns.column(index), constraints) for index in tightest_first.tolist())
+    constraints, new = replace(subproblem.constraints, caps=caps), chosen[chosen >= kept]
+    new = new[np.argsort(order[new], kind="stable")]
+    fits = (plan.insert(columns.column(index), constraints) for index in new.tolist())
     return plan if all(fits) else None
 
 

@@ -12,7 +12,7 @@ from uavdsl.mission import Goal
 from uavdsl.optimiser.capacity_bounds import least_cost, least_shortfall
 from uavdsl.optimiser.column_generation import generate, lagrangian_bound, separate
 from uavdsl.optimiser.duals import DualBound
-from uavdsl.optimiser.goals import COSTS, StageConstraints
+from uavdsl.optimiser.goals import COSTS, SHORTFALLS, StageConstraints
 from uavdsl.optimiser.heuristics.construction import completed
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.subproblem import Subproblem
@@ -49,7 +49,7 @@ def run_stages(work: Workspace) -> None:
             return
         if work.run:
             work.run.announce_goal(goal)
-        kind = ColumnGenerationStage if goal in (*COSTS, Goal.SATISFACTION) else BisectionStage
+        kind = ColumnGenerationStage if goal in (*COSTS, *SHORTFALLS) else BisectionStage
         while True:
             (stage := kind(work, goal)).run(1 if goal is goals[-1] else STAGE_SHARE)
             if not stage.outgrown:
@@ -87,7 +87,7 @@ class _Stage:
 
 
 class ColumnGenerationStage(_Stage):
-    """The stage for satisfaction, or for a cost that adds up over the sorties.
+    """The stage for a shortfall, or for a cost that adds up over the sorties.
 
     Diving and neighbourhood search lower the plan, and the master raises the bound, until the
     solver can close the gap. With `until_enough` it stops once `require satisfaction` is met.
@@ -101,7 +101,7 @@ class ColumnGenerationStage(_Stage):
     def run(self, share: float) -> None:
         """Takes at most that share of the time left."""
         work, goal, search, constraints = self._work, self._goal, self._search, self._constraints
-        by_shortfall = goal is Goal.SATISFACTION
+        by_shortfall = goal in SHORTFALLS
         if work.presolve and by_shortfall:
             search.consider(completed(search.plan, constraints, work.deadline))
         self._latest = partway(share, work.deadline)
@@ -109,10 +109,10 @@ class ColumnGenerationStage(_Stage):
             return
         if whole := work.whole(constraints):
             search.reachable = np.isin(np.arange(len(whole.local)), whole.nodes[whole.demand > 0])
-            self._step = Deliveries(whole).step if by_shortfall else 0.0
+            self._step = Deliveries(whole).points[goal].step if by_shortfall else 0.0
         if by_shortfall or work.presolve:
             least = (least_shortfall if by_shortfall else least_cost)(
-                work.instance, constraints, whole
+                work.instance, goal, constraints, whole
             )
             self._incumbent.claim(
                 Bound(goal, least, "the payloads", constraints.caps, step=self._step)
@@ -246,13 +246,13 @@ class BisectionStage(_Stage):
     def _rule_out(self, whole: Subproblem, until: float) -> DualBound:
         """Bounds one capped goal under the other caps. Past its own cap, no plan keeps them all."""
         constraints = whole.constraints
-        objective = constraints.cost if constraints.cost in constraints.caps else Goal.SATISFACTION
+        capped = (goal for goal in (constraints.cost, Goal.ORDERS) if goal in constraints.caps)
+        objective = next(capped, Goal.SATISFACTION)
         master = self._work.master(whole, objective)
         for _ in range(_CUT_ROUNDS):
             if not (generate(master, until, efforts=(1,)) and separate(master)):
                 break
         self._incumbent.claim_dual(bound := lagrangian_bound(master, until))
-        out_of_reach = whole.allowance(Goal.SATISFACTION) < 0
-        if out_of_reach or (bound.value - 1e-7) * bound.unit > whole.allowance(objective):
+        if whole.out_of_reach or (bound.value - 1e-7) * bound.unit > whole.allowance(objective):
             self._incumbent.claim(Bound(self._goal, math.inf, "bisection", constraints.caps))
         return bound

@@ -79,6 +79,10 @@ class Workspace:
     def master(self, subproblem: Subproblem, objective: Goal) -> RestrictedMaster:
         """A master that starts from the best plan and the pool."""
         master = RestrictedMaster(subproblem, objective)
+        if self.instance.timed:
+            plan = self.incumbent.plan
+            flies = np.isin(plan.columns().keys, subproblem.adopt(plan.columns()).keys)
+            master.add(plan.columns().take(flies), plan.delays()[flies])
         known = [self.incumbent.plan.columns(), self.pool.columns.take(slice(500 + 6 * self.size))]
         master.add(subproblem.adopt(Columns.join(known)))
         return master

@@ -1,0 +1,150 @@
+"""Simulated annealing by `native/annealing.hpp`, for whole deliveries that are not `tabulated`."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from uavdsl.arrays import Ints
+from uavdsl.flight.roster import assign_uavs, uavs_needed
+from uavdsl.flight.routes import Routes
+from uavdsl.flight.survival import Survival
+from uavdsl.mission import Goal
+from uavdsl.native import Kernel, Results
+from uavdsl.optimiser.columns import Columns
+from uavdsl.optimiser.goals import COSTS, StageConstraints
+from uavdsl.optimiser.instance import Instance
+from uavdsl.optimiser.timetable import Departure, Timetable
+from uavdsl.tolerances import NOISE
+
+_HOT, _COLD = float(os.environ.get("HOT", 0.3)), float(os.environ.get("COLD", 0.005))
+"""Temperatures, in the cost of a typical order."""
+_STEPS = 100
+_LONGEST_STEP = 0.2
+"""In seconds, so that a stop is heard."""
+
+
+def anneals(instance: Instance) -> bool:
+    """Whether this is the search for the instance."""
+    return not (instance.tabulated or instance.step)
+
+
+class Annealing:
+    """One search from a plan. `cool` may run in another thread than the rest."""
+
+    def __init__(self, start: Timetable, constraints: StageConstraints, seed: int) -> None:
+        self._instance, self._constraints = instance, _ = start.instance, constraints
+        windows, networks = instance.mission.windows, instance.physics.networks
+        self._period: Ints = np.zeros(len(windows), dtype=np.int64)
+        for period, alike in enumerate(instance.periods):
+            self._period[list(alike)] = period
+        losses, enough = np.zeros((2, len(instance.demand))), np.zeros(2)
+        binding = {g: x for g, x in constraints.enough.items() if x < instance.ranking.grounded[g]}
+        for rank, (goal, amount) in enumerate(binding.items()):
+            typical = instance.ranking.grounded[goal] / np.count_nonzero(instance.demand)
+            losses[rank] = instance.shortfall(goal, instance.demand) / typical
+            enough[rank] = amount / typical
+        charts = list(dict.fromkeys(networks))
+        columns, flights = start.columns(), start.flights()
+        order = np.argsort([flight.takeoff for flight in flights], kind="stable")
+        columns, flights = columns.take(order), [flights[index] for index in order]
+        self._kernel = Kernel(
+            "Annealing",
+            instance.estimates.kernel,
+            seed=seed,
+            customers=np.flatnonzero(instance.demand),
+            weights=[goal is constraints.cost for goal in COSTS],
+            caps=[constraints.cap(goal) * (1 + NOISE) for goal in COSTS],
+            eager=Goal.WAITING in (constraints.cost, *constraints.caps),
+            losses=losses,
+            enough=enough,
+            last_landing=constraints.cap(Goal.MAKESPAN),
+            most_sorties=constraints.cap(Goal.SORTIES),
+            most_uavs=constraints.cap(Goal.UAVS),
+            resistance=instance.robustness.radius(constraints.cap(Goal.RESISTANCE)),
+            battery_share=1 - instance.estimates.error,
+            cluster_uavs=instance.cluster_uavs,
+            cluster_flies=instance.cluster_flies[self._period],
+            window_name=[instance.mission.window_number(each.name, 0) or 0 for each in windows],
+            chart_holds=[[ours.holds(theirs) for theirs in charts] for ours in charts],
+            fleet=[flight.fleet for flight in flights],
+            window=[flight.window for flight in flights],
+            takeoff=[flight.takeoff for flight in flights],
+            uav=_uavs(start)[order],
+            size=columns.sizes,
+            stops=columns.stops[columns.called],
+        )
+        self._best = self._kernel.call("best")
+        self._passed: list[Results] = []
+
+    def cool(
+        self, iterations: float, until: float, stop: Callable[[], bool], heat: float = 1
+    ) -> None:
+        """From that share of the usual heat, over so many iterations or until the time is up."""
+        began, done, hot = time.monotonic(), 0.0, max(_HOT * heat, _COLD)
+        seconds = max(until - began, 1e-9)
+        while (
+            progress := max(done / iterations, (time.monotonic() - began) / seconds)
+        ) < 1 or not done:
+            found = self._kernel.call(
+                "run",
+                heat=hot * (_COLD / hot) ** min(progress, 1),
+                iterations=math.ceil(min(iterations / _STEPS, 1e9)),
+                seconds=min(seconds / _STEPS, _LONGEST_STEP),
+            )
+            done += max(found["iterations"][0], 1)
+            self._best = self._kernel.call("best")
+            self._passed = [*self._passed[-_STEPS:], self._kernel.call("current")]
+            if os.environ.get("TRACE") and int(progress * 10) != getattr(self, "_p", -1):
+                self._p = int(progress * 10)
+                print(f"{progress:.2f} {done:.0f}", {k: float(v[0]) for k, v in found.items()})
+            if stop():
+                return
+
+    def best(self) -> Timetable:
+        """The best plan so far, less any sortie that the exact physics do not bear out."""
+        found = self._best
+        columns = self._flown(found)
+        window, takeoff, seconds = found.ints("window", "takeoff", "seconds")
+        instance, starts = self._instance, [each.start for each in self._instance.mission.windows]
+        delay = takeoff - np.array(starts)[window] * (not instance.by_clock)
+        fine = (columns.energy <= instance.battery[instance.shift_fleet[columns.shift]]) & (
+            columns.seconds == seconds
+        )
+        kept, survival = instance.weathered(
+            columns.take(fine), self._constraints.cap(Goal.RESISTANCE)
+        )
+        place = dict(zip(columns.keys.tolist(), range(len(columns)), strict=True))
+        departures = (
+            Departure(kept.column(n), int(window[place[key]]), int(delay[place[key]]))
+            for n, key in enumerate(kept.keys.tolist())
+            if survival[n] == Survival.SAFE
+        )
+        valid = (d for d in departures if d.column.earliest <= d.delay <= d.column.latest)
+        return Timetable(instance, sorted(valid, key=lambda departure: departure.delay))
+
+    def passed(self) -> Columns:
+        """Some of the sorties that it has tried of late, the newest first, to be adopted."""
+        plans, self._passed = self._passed[::-1], []
+        fields = ("fleet", "window", "size", "node")
+        joined = {name: np.concatenate([[], *(plan[name] for plan in plans)]) for name in fields}
+        return self._flown(Results(joined)).distinct()
+
+    def _flown(self, found: Results) -> Columns:
+        instance = self._instance
+        fleet, window, sizes, nodes = found.ints("fleet", "window", "size", "node")
+        shift = self._period[window] * len(instance.count) + fleet
+        routes = Routes.flat(nodes, instance.demand[nodes], sizes)
+        return instance.columns(shift, routes, *instance.fly(shift, routes))
+
+
+def _uavs(plan: Timetable) -> Ints:
+    """For each sortie, a UAV of its fleet, with as few of them as can be."""
+    duties = plan.duties()
+    numbers = np.zeros(len(duties), dtype=np.int64)
+    for fleet in {fleet for fleet, _ in duties}:
+        own = {n: duty for n, (other, duty) in enumerate(duties) if other == fleet}
+        numbers[list(own)] = assign_uavs(list(own.values()), uavs_needed(list(own.values())))
+    return numbers
