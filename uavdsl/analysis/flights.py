@@ -1,11 +1,34 @@
 """From the names in a plan to the numbers that the physics works with."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from uavdsl.errors import InputError
-from uavdsl.flight.sortie import Flight
+from uavdsl.flight.sortie import Flight, Physics
+from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Mission
 from uavdsl.plans import Plan, Sortie
+
+
+class Flown(NamedTuple):
+    """A sortie of a plan, with its decisions as numbers."""
+
+    sortie: Sortie
+    flight: Flight
+    touched: range
+    """Its own window, and those that it runs on into."""
+
+
+def flown_in(physics: Physics, plan: Plan) -> list[Flown]:
+    """One for each sortie."""
+    mission, found = physics.mission, []
+    for sortie, flight in zip(plan.sorties, flights_of(mission, plan), strict=True):
+        last = flight.window
+        if mission.has_turnaround and (landing := physics.log(flight).arrivals[-1]) < NEVER:
+            while last + 1 < len(mission.windows) and mission.windows[last + 1].start < landing:
+                last += 1
+        found.append(Flown(sortie, flight, range(flight.window, last + 1)))
+    return found
 
 
 def flights_of(mission: Mission, plan: Plan) -> list[Flight]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uavdsl.analysis.flights import flights_of
+from uavdsl.analysis.flights import Flown, flown_in
 from uavdsl.analysis.resistance.findings import (
     BATTERY_PERCENTS,
     BEARINGS,
@@ -17,7 +17,7 @@ from uavdsl.analysis.resistance.findings import (
     WindowResistance,
     WindZone,
 )
-from uavdsl.analysis.resistance.timing import timing_margins
+from uavdsl.analysis.resistance.timing import Margins
 from uavdsl.arrays import Floats
 from uavdsl.errors import InputError
 from uavdsl.flight import survival
@@ -40,10 +40,13 @@ def analyse(mission: Mission, plan: Plan) -> Resistance:
     if not isinstance(mission, Mission) or not isinstance(plan, Plan):
         raise InputError("expected a Mission and a Plan, as `load` and `load_plan` give them")
     physics = Physics(mission)
-    by_window: dict[int, list[tuple[Sortie, Flight]]] = {}
-    for sortie, flight in zip(plan.sorties, flights_of(mission, plan), strict=True):
-        by_window.setdefault(flight.window, []).append((sortie, flight))
-    return Resistance(tuple(_window(physics, by_window[key]) for key in sorted(by_window)))
+    flown = flown_in(physics, plan)
+    by_window: dict[int, list[Flown]] = {}
+    for each in flown:
+        by_window.setdefault(each.flight.window, []).append(each)
+    times_move = mission.strategy is Strategy.CONSTANT_AIRSPEED
+    margins = Margins(physics, flown) if times_move else None
+    return Resistance(tuple(_window(physics, by_window[n], margins) for n in sorted(by_window)))
 
 
 class _Radar:
@@ -84,8 +87,8 @@ class _Radar:
         return found
 
 
-def _window(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> WindowResistance:
-    mission, flights = physics.mission, [flight for _, flight in flown]
+def _window(physics: Physics, flown: Sequence[Flown], margins: Margins | None) -> WindowResistance:
+    mission, flights = physics.mission, [each.flight for each in flown]
     window = mission.windows[flights[0].window]
     forecast = window.weather.wind.speed
     radar = _Radar(physics, flights)
@@ -93,7 +96,7 @@ def _window(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> WindowR
     v_max = _peak(contours[-1], radar.limits)
     fleets = [mission.fleets[flight.fleet] for flight in flights]
     failures = [
-        _failure(physics, *pair, complex(wind))
+        _failure(physics, *pair[:2], complex(wind))
         for pair, wind in zip(flown, radar.weakest, strict=True)
     ]
     sorties = tuple(
@@ -108,12 +111,11 @@ def _window(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> WindowR
                 fleets[index], float(radar.v_min[index]), failure.cause if failure else "battery"
             ),
         )
-        for index, ((sortie, _), failure) in enumerate(zip(flown, failures, strict=True))
+        for index, ((sortie, *_), failure) in enumerate(zip(flown, failures, strict=True))
     )
     least = contours.min(axis=1)
     (top,) = _peak(least[-1:], lambda bearings: radar.limits(bearings).min(axis=0, keepdims=True))
     weakest = min(sorties, key=lambda sortie: sortie.v_min)
-    times_move = mission.strategy is Strategy.CONSTANT_AIRSPEED
     return WindowResistance(
         window=window,
         limits=_as_limits(least),
@@ -122,7 +124,7 @@ def _window(physics: Physics, flown: Sequence[tuple[Sortie, Flight]]) -> WindowR
         zone=WindZone.of(forecast, radar.v_min.min(), top),
         failure=weakest.failure,
         sorties=sorties,
-        timing=timing_margins(physics, flown) if times_move else None,
+        timing=margins.of(flown) if margins else None,
         max_wind=min((f.max_wind for f in fleets if f.max_wind is not None), default=None),
     )
 

@@ -72,6 +72,7 @@ class TimingMargins:
     overrun: Margin | None
     hours: Margin | None
     separation: Margin | None
+    turnaround: Margin | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
