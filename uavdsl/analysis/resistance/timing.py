@@ -19,7 +19,7 @@ from uavdsl.flight.takeoffs import running_on
 from uavdsl.flight.wind import NEVER, Winds, as_wind
 from uavdsl.plans.clock import clock
 
-_RING = np.exp(1j * np.radians(np.arange(0, 360, 2)))
+_RING: Winds = np.exp(1j * np.radians(np.arange(0, 360, 2)))
 _RING_SPACING = 0.25
 _RESOLUTION = 0.002
 
@@ -140,7 +140,7 @@ def _late_landing(
 
 def _margin(schedule: Schedule, check: Check) -> Margin | None:
     def trouble(radius: float) -> tuple[complex, str] | None:
-        strays = radius * _RING
+        strays: Winds = radius * _RING
         found = check(strays)
         return found and (schedule.forecast + complex(strays[found[0]]), found[1])
 

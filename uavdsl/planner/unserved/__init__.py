@@ -1,0 +1,63 @@
+"""Why each customer that lacks something lacks it, and the way out."""
+
+import random
+from collections.abc import Iterator, Mapping
+
+from uavdsl.flight.sortie import Physics
+from uavdsl.mission import Mission
+from uavdsl.planner.decoding import Candidate, stated_mass
+from uavdsl.planner.standing import Standing
+from uavdsl.planner.unserved.left_out import LeftOut
+from uavdsl.planner.unserved.obstacles import Obstacles
+from uavdsl.planner.unserved.round_trips import Pairings, RoundTrips
+from uavdsl.plans import Unserved
+
+_PAIRINGS_TRIED_FIRST = 32
+"""One way to serve a customer is enough. Only to say that there is none must all be tried."""
+_MOST_TRIPS_AT_ONCE = 5_000_000
+
+
+def explain_unserved(
+    physics: Physics, standing: Standing, leader: Candidate | None, demands: Mapping[int, float]
+) -> tuple[Unserved, ...]:
+    """With no plan to show, those that the closest plan leaves out, or that none could serve."""
+    missing = leader.missing if leader else demands
+    left_out = LeftOut(physics, standing, leader) if leader else None
+    findings: dict[int, tuple[str, str]] = {}
+    doubtful = dict(missing)
+    rounds = _rounds(physics.mission)
+    for pairings in rounds:
+        for batch in _batches(dict(doubtful), pairings):
+            trips = RoundTrips(physics, batch, pairings)
+            obstacles = Obstacles(trips)
+            for row, node in enumerate(batch):
+                if trips.possible[row].any():
+                    del doubtful[node]
+                    if left_out:
+                        findings[node] = left_out.reason(trips, row)
+                elif pairings is rounds[-1]:
+                    findings[node] = obstacles.reason(row)
+    nodes = physics.mission.nodes
+    return tuple(
+        Unserved(
+            node=nodes[node].name,
+            missing_kg=stated_mass(missing[node]),
+            reason=reason,
+            message=message,
+        )
+        for node, (reason, message) in sorted(findings.items())
+    )
+
+
+def _rounds(mission: Mission) -> list[Pairings]:
+    """A sample if there are many, and then all. To find no UAV free also takes all."""
+    flying = [number for number, fleet in enumerate(mission.fleets) if fleet.count]
+    pairings = [(fleet, window) for window in range(len(mission.windows)) for fleet in flying]
+    if len(pairings) <= _PAIRINGS_TRIED_FIRST or mission.has_turnaround:
+        return [pairings]
+    return [random.Random(0).sample(pairings, _PAIRINGS_TRIED_FIRST), pairings]
+
+
+def _batches(missing: Mapping[int, float], pairings: Pairings) -> Iterator[dict[int, float]]:
+    entries, size = list(missing.items()), _MOST_TRIPS_AT_ONCE // max(len(pairings), 1)
+    return (dict(entries[first : first + size]) for first in range(0, len(entries), size))
