@@ -8,6 +8,7 @@ from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Mission
 from uavdsl.plans import Plan, Sortie
+from uavdsl.plans.clock import clock
 
 
 class Flown(NamedTuple):
@@ -64,3 +65,9 @@ def flights_of(mission: Mission, plan: Plan) -> list[Flight]:
 
 def uav_name(sortie: Sortie) -> str:
     return f"{sortie.fleet} {sortie.uav}"
+
+
+def sortie_name(sortie: Sortie, mission: Mission) -> str:
+    """Among those of its window. With `turnaround`, its UAV may fly several there."""
+    takeoff = f" (off at {clock(sortie.takeoff_s, mission)})" if mission.has_turnaround else ""
+    return uav_name(sortie) + takeoff

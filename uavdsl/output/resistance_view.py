@@ -6,11 +6,13 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from uavdsl.analysis.flights import uav_name
+from uavdsl.analysis.flights import sortie_name, uav_name
 from uavdsl.analysis.resistance.findings import (
     BEARINGS,
     Failure,
+    Margin,
     Resistance,
+    RunningOn,
     TimingMargins,
     WindowResistance,
     WindZone,
@@ -19,6 +21,7 @@ from uavdsl.analysis.resistance.trial import Trial
 from uavdsl.mission import Mission
 from uavdsl.output.plan_view import remarked, v_min_meaning, window_heading
 from uavdsl.output.text import plain, table
+from uavdsl.plans import Sortie
 from uavdsl.plans.clock import clock
 from uavdsl.plans.figures import COMPASS, counted, number, wind_figure
 from uavdsl.tolerances import STRONGEST_WIND
@@ -36,7 +39,7 @@ def resistance_view(resistance: Resistance, mission: Mission) -> RenderableType:
     parts: list[RenderableType] = []
     for found in resistance.windows:
         parts += [window_heading(found.window, mission), _findings(found, mission), ""]
-        parts += [_sorties(found), "", _directions(found), ""]
+        parts += [_sorties(found, mission), "", _directions(found), ""]
     weakest = min(resistance.windows, key=lambda found: found.v_min)
     least = f": vMIN {_speed(weakest.v_min)} m/s"
     where = plain(f", in {weakest.window.name}")
@@ -46,10 +49,10 @@ def resistance_view(resistance: Resistance, mission: Mission) -> RenderableType:
 
 
 def trial_view(trial: Trial, mission: Mission) -> RenderableType:
-    columns = ("Window", "UAV", "kJ", "Battery", "Landing", "Outcome")
+    columns = ("Window", *_naming(mission), "kJ", "Battery", "Landing", "Outcome")
     rows = table(*columns, left=("Window", "UAV", "Outcome"))
     for flown in trial.sorties:
-        names = plain(flown.sortie.window), plain(uav_name(flown.sortie), "cyan")
+        names = plain(flown.sortie.window), *_named(flown.sortie, mission)
         if flown.energy_kj is None:
             rows.add_row(*names, "", "", "", Text("cannot be flown", "red"))
             continue
@@ -75,9 +78,10 @@ def _findings(found: WindowResistance, mission: Mission) -> Table:
     rows.add_row("  vMIN", _figure(found.v_min, v_min_meaning(found.fly_by)))
     rows.add_row("  vMAX", _figure(found.v_max, "any stronger wind is past the limit"))
     style, meaning = _ZONES[found.zone]
-    rows.add_row("  forecast", Text.assemble((f"{found.zone} zone", style), f": {meaning}"))
+    where = ", here or where a sortie runs on" if found.running_on else ""
+    rows.add_row("  forecast", Text.assemble((f"{found.zone} zone", style), f"{where}: {meaning}"))
     if failure := found.failure:
-        text = f"{uav_name(failure.sortie)}, in {_failing_wind(failure)}: {failure.why}"
+        text = f"{sortie_name(failure.sortie, mission)}, in {_failing_wind(failure)}: {failure.why}"
         rows.add_row("  fails first", plain(text))
     flying = {each.sortie.fleet for each in found.sorties}
     for fleet in mission.fleets:
@@ -86,29 +90,59 @@ def _findings(found: WindowResistance, mission: Mission) -> Table:
             rows.add_row("  max_wind", plain(f"{rating}, whatever its battery allows", "yellow"))
     for name, text in _margins(found.timing):
         rows.add_row(f"  {name}", plain(text))
+    if found.running_on:
+        rows.add_row("  running on", _running_on(found, found.running_on))
     return rows
+
+
+def _running_on(found: WindowResistance, later: RunningOn) -> Text:
+    text = (
+        f"{counted(later.sorties, 'sortie')}, as far as {later.into.name}; if the wind turns on "
+        f"the way, the battery holds below {_speed(later.v_turning)} m/s"
+    )
+    lost = [name for name, margin in _by_name(found.timing) if margin.speed < later.wind_change]
+    if not (lost and later.wind_change):
+        return plain(text)
+    change = f"; the forecast itself changes by {number(later.wind_change, 2)} m/s"
+    return plain(f"{text}{change}, which is past the margin of {', '.join(lost)}", "yellow")
+
+
+def _by_name(timing: TimingMargins | None) -> list[tuple[str, Margin]]:
+    if timing is None:
+        return []
+    margins = timing.overrun, timing.hours, timing.separation, timing.turnaround
+    names = "window", "hours", "separation", "turnaround"
+    return [(name, margin) for name, margin in zip(names, margins, strict=True) if margin]
 
 
 def _margins(timing: TimingMargins | None) -> Iterator[tuple[str, str]]:
     if timing is None:
         yield "times", "hold in any wind that is survived, since the ground speed is constant"
-        return
-    margins = {"window": timing.overrun, "hours": timing.hours, "separation": timing.separation}
-    for name, margin in margins.items():
-        if margin and margin.speed < 0.01:
+    for name, margin in _by_name(timing):
+        if margin.speed < 0.01:
             yield name, f"has no margin: with the least change of wind, {margin.what}"
-        elif margin:
+        else:
             held = f"is kept within {margin.speed:.2f} m/s of the forecast"
             yield name, f"{held}; in {wind_figure(margin.wind)}, {margin.what}"
 
 
-def _sorties(found: WindowResistance) -> Table:
-    columns = ("UAV", "Stops", "vMIN", "vMAX", "Zone", "Weakest from", "Limit")
+def _naming(mission: Mission) -> list[str]:
+    """The columns that tell the sorties of a window apart."""
+    return ["UAV", "Take-off"] if mission.has_turnaround else ["UAV"]
+
+
+def _named(sortie: Sortie, mission: Mission) -> list[Text]:
+    cells = [plain(uav_name(sortie), "cyan"), plain(clock(sortie.takeoff_s, mission))]
+    return cells[: len(_naming(mission))]
+
+
+def _sorties(found: WindowResistance, mission: Mission) -> Table:
+    columns = (*_naming(mission), "Stops", "vMIN", "vMAX", "Zone", "Weakest from", "Limit")
     rows = table(*columns, left=("UAV", "Stops", "Zone", "Limit"))
     for each in found.sorties:
         failure = each.failure
         rows.add_row(
-            plain(uav_name(each.sortie), "cyan"),
+            *_named(each.sortie, mission),
             plain(", ".join(stop.node for stop in each.sortie.stops)),
             _speed(each.v_min),
             _speed(each.v_max),

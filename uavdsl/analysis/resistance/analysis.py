@@ -1,6 +1,7 @@
 """The wind limits of every sortie and every flying window of a plan."""
 
 import cmath
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -13,20 +14,20 @@ from uavdsl.analysis.resistance.findings import (
     Failure,
     Limits,
     Resistance,
+    RunningOn,
     SortieResistance,
     WindowResistance,
     WindZone,
 )
+from uavdsl.analysis.resistance.radar import Radar
 from uavdsl.analysis.resistance.timing import Margins
 from uavdsl.arrays import Floats
 from uavdsl.errors import InputError
-from uavdsl.flight import survival
-from uavdsl.flight.exposure import Exposures
 from uavdsl.flight.legs import Legs
-from uavdsl.flight.sortie import Flight, Physics, routes_of
-from uavdsl.flight.wind import as_wind, blowing_from
+from uavdsl.flight.sortie import Physics
+from uavdsl.flight.wind import as_wind
 from uavdsl.mission import Mission, Strategy, Weather, Wind
-from uavdsl.plans import Plan, Sortie, WindLimit
+from uavdsl.plans import Plan, WindLimit
 from uavdsl.plans.figures import number
 from uavdsl.tolerances import RIM
 
@@ -46,86 +47,66 @@ def analyse(mission: Mission, plan: Plan) -> Resistance:
         by_window.setdefault(each.flight.window, []).append(each)
     times_move = mission.strategy is Strategy.CONSTANT_AIRSPEED
     margins = Margins(physics, flown) if times_move else None
-    return Resistance(tuple(_window(physics, by_window[n], margins) for n in sorted(by_window)))
-
-
-class _Radar:
-    """The sorties of one window, whatever their fleets. Arrays have a row for each."""
-
-    def __init__(self, physics: Physics, flights: Sequence[Flight]) -> None:
-        self._groups = []
-        self.v_min = np.zeros(len(flights))
-        self.weakest = np.zeros(len(flights), dtype=np.complex128)
-        for fleet in {flight.fleet for flight in flights}:
-            members = [index for index, flight in enumerate(flights) if flight.fleet == fleet]
-            routes = routes_of([flights[index] for index in members])
-            sorties = Exposures(physics, fleet, flights[0].window, routes)
-            self._groups.append((members, sorties))
-            self.v_min[members], _, self.weakest[members] = survival.v_min(sorties)
-
-    def contours(self) -> Floats:
-        """Shape (battery, sortie, bearing). Each contour starts from the one inside it."""
-        bearings = np.array([BEARINGS], dtype=float)
-        found = [np.zeros((len(self.v_min), len(BEARINGS)))]
-        for percent in BATTERY_PERCENTS[:-1]:
-            found.append(self._limits(bearings, percent, found[-1]))
-        return np.array([*found[1:], np.maximum(self.limits(bearings), found[-1])])
-
-    def limits(self, bearings: Floats) -> Floats:
-        """On a full battery. `bearings` has one row for all the sorties, or one for each."""
-        return self._limits(bearings, 100, self.v_min[:, None])
-
-    def _limits(self, bearings: Floats, percent: int, start: Floats) -> Floats:
-        directions, start = np.broadcast_arrays(blowing_from(bearings), start)
-        found = np.zeros(start.shape)
-        for members, sorties in self._groups:
-            rows = np.repeat(np.arange(len(members)), start.shape[1])
-            budget = sorties.fleet.usable_energy * percent / 100
-            found[members] = survival.limits(
-                sorties, rows, directions[members].ravel(), budget, start[members].ravel()
-            ).reshape(len(members), -1)
-        return found
+    windows = tuple(_window(physics, by_window[n], margins) for n in sorted(by_window))
+    return Resistance(windows, mission.has_turnaround)
 
 
 def _window(physics: Physics, flown: Sequence[Flown], margins: Margins | None) -> WindowResistance:
-    mission, flights = physics.mission, [each.flight for each in flown]
-    window = mission.windows[flights[0].window]
-    forecast = window.weather.wind.speed
-    radar = _Radar(physics, flights)
+    mission = physics.mission
+    window = mission.windows[flown[0].flight.window]
+    radar = Radar(physics, flown)
     contours = radar.contours()
     v_max = _peak(contours[-1], radar.limits)
-    fleets = [mission.fleets[flight.fleet] for flight in flights]
+    fleets = [mission.fleets[each.flight.fleet] for each in flown]
+    strongest = [max(mission.windows[n].weather.wind.speed for n in x.touched) for x in flown]
     failures = [
-        _failure(physics, *pair[:2], complex(wind))
-        for pair, wind in zip(flown, radar.weakest, strict=True)
+        _failure(physics, each, complex(wind), float(density))
+        for each, wind, density in zip(flown, radar.weakest, radar.density, strict=True)
     ]
     sorties = tuple(
         SortieResistance(
-            sortie=sortie,
+            sortie=each.sortie,
             limits=_as_limits(contours[:, index]),
             v_min=round(float(radar.v_min[index]), 3),
             v_max=round(float(v_max[index]), 3),
-            zone=WindZone.of(forecast, radar.v_min[index], v_max[index]),
+            zone=WindZone.of(strongest[index], radar.v_min[index], v_max[index]),
             failure=failure,
             fly_by=WindLimit.of(
                 fleets[index], float(radar.v_min[index]), failure.cause if failure else "battery"
             ),
         )
-        for index, ((sortie, *_), failure) in enumerate(zip(flown, failures, strict=True))
+        for index, (each, failure) in enumerate(zip(flown, failures, strict=True))
     )
     least = contours.min(axis=1)
     (top,) = _peak(least[-1:], lambda bearings: radar.limits(bearings).min(axis=0, keepdims=True))
     weakest = min(sorties, key=lambda sortie: sortie.v_min)
+    running_on = [index for index, each in enumerate(flown) if len(each.touched) > 1]
+    zones = [WindZone.of(window.weather.wind.speed, radar.v_min.min(), top)]
     return WindowResistance(
         window=window,
         limits=_as_limits(least),
         v_min=weakest.v_min,
         v_max=round(float(top), 3),
-        zone=WindZone.of(forecast, radar.v_min.min(), top),
+        zone=max(zones + [sorties[index].zone for index in running_on], key=list(WindZone).index),
         failure=weakest.failure,
         sorties=sorties,
         timing=margins.of(flown) if margins else None,
         max_wind=min((f.max_wind for f in fleets if f.max_wind is not None), default=None),
+        running_on=_running_on(mission, flown, running_on, radar) if running_on else None,
+    )
+
+
+def _running_on(
+    mission: Mission, flown: Sequence[Flown], indexes: list[int], radar: Radar
+) -> RunningOn:
+    own, *later = (mission.windows[n] for n in max((each.touched for each in flown), key=len))
+    return RunningOn(
+        sorties=len(indexes),
+        into=later[-1],
+        wind_change=round(
+            max(math.dist(own.weather.wind.vector, each.weather.wind.vector) for each in later), 3
+        ),
+        v_turning=math.floor(radar.v_turning()[indexes].min() * 1000) / 1000,
     )
 
 
@@ -147,16 +128,15 @@ def _peak(sampled: Floats, limits: Callable[[Floats], Floats]) -> Floats:
     return np.asarray(top)
 
 
-def _failure(physics: Physics, sortie: Sortie, flight: Flight, vector: complex) -> Failure | None:
+def _failure(physics: Physics, flown: Flown, vector: complex, density: float) -> Failure | None:
     if cmath.isnan(vector):
         return None
-    mission, wind = physics.mission, as_wind(vector)
+    (sortie, flight, _), mission, wind = flown, physics.mission, as_wind(vector)
     fleet = replace(mission.fleets[flight.fleet], max_wind=None)
     # The witness lies just inside a rim, and a limit on round numbers just on it.
     on_the_rim = replace(wind, speed=wind.speed + 2 * RIM)
-    weather = Weather(on_the_rim, mission.windows[flight.window].weather.air_density)
-    log, base = physics.log(flight), physics.legs(flight.fleet, flight.window).base
-    legs = Legs(physics.network, mission, fleet, weather, base)
+    log, own = physics.log(flight), physics.legs(flight.fleet, flight.window)
+    legs = Legs(own.network, mission, fleet, Weather(on_the_rim, density), own.base)
     _, joules = legs.fly(log.tail, log.head, log.cargo)
     hardest = int(joules.argmax())
     leg = " → ".join(mission.nodes[end[hardest]].name for end in (log.tail, log.head))
@@ -165,7 +145,7 @@ def _failure(physics: Physics, sortie: Sortie, flight: Flight, vector: complex) 
         runs_out = "its battery falls to the reserve" if fleet.reserve else "its battery runs out"
         why = f"{runs_out}; {leg} costs the most, {number(joules[hardest] / 1000, 0)} kJ"
         return Failure(sortie=sortie, wind=wind, cause="battery", why=why)
-    if not physics.network.connected(log.tail, log.head)[hardest]:
+    if not own.network.connected(log.tail, log.head)[hardest]:
         why = f"the airspace leaves no way to fly {leg}"
         return Failure(sortie=sortie, wind=wind, cause="no_path", why=why)
     top = fleet.max_airspeed

@@ -23,7 +23,7 @@ def resistance_document(resistance: Resistance) -> Document:
         "v_min": resistance.v_min,
         "wind_to_fly_by": resistance.fly_by and asdict(resistance.fly_by),
         "bearings": BEARINGS,
-        "windows": [_window(window) for window in resistance.windows],
+        "windows": [_window(window, resistance.has_turnaround) for window in resistance.windows],
     }
 
 
@@ -34,7 +34,7 @@ def trial_document(trial: Trial) -> Document:
         "sorties": [
             {
                 "window": flown.sortie.window,
-                **_uav(flown.sortie),
+                **_sortie(flown.sortie, trial.has_turnaround),
                 "survives": flown.survives,
                 "energy_kj": flown.energy_kj,
                 "battery_percent": flown.battery_percent,
@@ -46,36 +46,38 @@ def trial_document(trial: Trial) -> Document:
     }
 
 
-def _window(found: WindowResistance) -> Document:
-    weather, timing = found.window.weather, found.timing
+def _window(found: WindowResistance, day: bool) -> Document:
+    window, timing, running_on = found.window, found.timing, found.running_on
+    margins = ("overrun", "hours", "separation", *["turnaround"] * day)
+    of_a_day = {
+        "start_s": window.start,
+        "end_s": window.end,
+        "running_on": running_on and {**vars(running_on), "into": running_on.into.name},
+    }
     return {
-        "window": found.window.name,
-        "forecast": {**_wind(weather.wind), "uncertainty": weather.uncertainty},
-        **_limits(found),
-        "timing": timing
-        and {
-            "overrun": _margin(timing.overrun),
-            "hours": _margin(timing.hours),
-            "separation": _margin(timing.separation),
-        },
-        "sorties": [{**_uav(each.sortie), **_limits(each)} for each in found.sorties],
+        "window": window.name,
+        **(of_a_day if day else {}),
+        "forecast": {**_wind(window.weather.wind), "uncertainty": window.weather.uncertainty},
+        **_limits(found, day),
+        "timing": timing and {name: _margin(getattr(timing, name)) for name in margins},
+        "sorties": [{**_sortie(each.sortie, day), **_limits(each, day)} for each in found.sorties],
     }
 
 
-def _limits(found: WindowResistance | SortieResistance) -> Document:
+def _limits(found: WindowResistance | SortieResistance, day: bool) -> Document:
     return {
         "v_min": found.v_min,
         "v_max": found.v_max,
         "wind_to_fly_by": asdict(found.fly_by),
         "zone": found.zone.value,
-        "first_failure": found.failure and _failure(found.failure),
+        "first_failure": found.failure and _failure(found.failure, day),
         "limits": {str(percent): limits for percent, limits in found.limits.items()},
     }
 
 
-def _failure(failure: Failure) -> Document:
+def _failure(failure: Failure, day: bool) -> Document:
     cause = {"cause": failure.cause, "message": failure.why}
-    return {**_uav(failure.sortie), "wind": _wind(failure.wind), **cause}
+    return {**_sortie(failure.sortie, day), "wind": _wind(failure.wind), **cause}
 
 
 def _margin(margin: Margin | None) -> Document | None:
@@ -88,5 +90,7 @@ def _wind(wind: Wind) -> Document:
     return {"speed": round(wind.speed, 3), "from_deg": round(wind.from_bearing, 1) % 360}
 
 
-def _uav(sortie: Sortie) -> Document:
-    return {"fleet": sortie.fleet, "uav": sortie.uav}
+def _sortie(sortie: Sortie, day: bool) -> Document:
+    """In a working day, a UAV may fly several in one window."""
+    takeoff = {"takeoff_s": sortie.takeoff_s} if day else {}
+    return {"fleet": sortie.fleet, "uav": sortie.uav, **takeoff}

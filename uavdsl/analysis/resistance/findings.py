@@ -48,7 +48,7 @@ class SortieResistance:
     v_min: float
     v_max: float
     zone: WindZone
-    """Where the forecast lies."""
+    """Where the forecast lies: the strongest of any window that it touches."""
     failure: Failure | None
     """None if no wind up to STRONGEST_WIND fails it."""
     fly_by: WindLimit
@@ -73,6 +73,20 @@ class TimingMargins:
     hours: Margin | None
     separation: Margin | None
     turnaround: Margin | None = None
+    """A UAV lands too late for its next take-off."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunningOn:
+    """The sorties of a window that are still in the air when the next one starts."""
+
+    sorties: int
+    into: Window
+    """The last that any of them touches."""
+    wind_change: float
+    """How far the forecast vector of a later window lies from that which gives their times."""
+    v_turning: float
+    """They survive any weaker wind, however it turns on the way."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +105,7 @@ class WindowResistance:
     """None at constant ground speed, where the wind moves no time."""
     max_wind: float | None
     """The least of any fleet that flies."""
+    running_on: RunningOn | None = None
 
     @property
     def fly_by(self) -> WindLimit:
@@ -104,7 +119,8 @@ class WindowResistance:
 @dataclass(frozen=True)
 class Resistance:
     windows: tuple[WindowResistance, ...]
-    """Those in which something flies, in order of time."""
+    """Those in which something flies, in order of time. Pieces of one window share its name."""
+    has_turnaround: bool = False
 
     @property
     def v_min(self) -> float | None:

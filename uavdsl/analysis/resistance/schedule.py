@@ -9,7 +9,7 @@ from itertools import groupby
 
 import numpy as np
 
-from uavdsl.analysis.flights import Flown, uav_name
+from uavdsl.analysis.flights import Flown, sortie_name
 from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.flight.separation import Moves
 from uavdsl.flight.sortie import Physics
@@ -106,7 +106,7 @@ class Schedule:
         return np.flatnonzero(times[:, np.tile(self.own, 2)].max(axis=1) < NEVER / 2)
 
     def uav(self, leg: int) -> str:
-        return uav_name(self.flown[int(self.sortie[leg])].sortie)
+        return sortie_name(self.flown[int(self.sortie[leg])].sortie, self.physics.mission)
 
     def name(self, node: int) -> str:
         return self.physics.mission.nodes[node].name

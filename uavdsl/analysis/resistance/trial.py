@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uavdsl.analysis.flights import flights_of
-from uavdsl.flight.sortie import Physics
+from uavdsl.analysis.flights import flown_in
+from uavdsl.flight.sortie import Physics, routes_of
+from uavdsl.flight.takeoffs import energy_by_part
 from uavdsl.mission import Mission, Wind
 from uavdsl.plans import Plan, Sortie, Stop
 from uavdsl.verifier import Breach, verify
@@ -29,6 +30,7 @@ class Trial:
     sorties: tuple[SortieTrial, ...]
     breaches: tuple[Breach, ...]
     """Every rule that the plan breaks in this wind."""
+    has_turnaround: bool = False
 
 
 def fly_in(mission: Mission, plan: Plan, wind: Wind) -> Trial:
@@ -40,12 +42,15 @@ def fly_in(mission: Mission, plan: Plan, wind: Wind) -> Trial:
     unlimited = tuple(replace(fleet, max_wind=None) for fleet in mission.fleets)
     physics = Physics(replace(mission, fleets=unlimited))
     sorties = []
-    for sortie, flight in zip(plan.sorties, flights_of(mission, plan), strict=True):
+    for sortie, flight, touched in flown_in(physics, plan):
         log, fleet = physics.log(flight), mission.fleets[flight.fleet]
+        route = flight.fleet, flight.window, routes_of([flight])
+        # The wind is the same in the windows that it runs on into, but the air may not be.
+        charged = np.max([energy_by_part(physics, *route, later) for later in touched], axis=0)
         sorties.append(
             SortieTrial(
                 sortie=sortie,
-                survives=log.energy <= fleet.usable_energy,
+                survives=bool(charged.sum() <= fleet.usable_energy),
                 energy_kj=round(log.energy / 1000, 3),
                 battery_percent=round(100 * log.energy / fleet.battery, 3),
                 landing_s=int(log.arrivals[-1]),
@@ -54,7 +59,7 @@ def fly_in(mission: Mission, plan: Plan, wind: Wind) -> Trial:
             else SortieTrial(sortie=sortie, survives=False)
         )
     decisions = Plan(sorties=tuple(map(_decisions, plan.sorties)), _lists_unserved=False)
-    return Trial(wind, tuple(sorties), tuple(verify(mission, decisions)))
+    return Trial(wind, tuple(sorties), tuple(verify(mission, decisions)), mission.has_turnaround)
 
 
 def _decisions(sortie: Sortie) -> Sortie:
@@ -64,5 +69,8 @@ def _decisions(sortie: Sortie) -> Sortie:
         fleet=sortie.fleet,
         uav=sortie.uav,
         takeoff_s=sortie.takeoff_s,
-        stops=tuple(Stop(node=stop.node, delivered_kg=stop.delivered_kg) for stop in sortie.stops),
+        stops=tuple(
+            Stop(node=stop.node, delivered_kg=stop.delivered_kg, collected_kg=stop.collected_kg)
+            for stop in sortie.stops
+        ),
     )
