@@ -79,7 +79,8 @@ def _figures(document: Document, keyword: str, token: Token) -> Note | None:
     if keyword == "fleet":
         lines = [reach.describe_fleet(fleet, mission) for fleet in fleets if fleet.name == name]
     elif mission:
-        nodes = [node for node, c in enumerate(mission.customers, 1) if c.name == name]
+        numbered = enumerate(mission.customers, len(mission.bases))
+        nodes = [node for node, customer in numbered if customer.name == name]
         lines = [reach.describe_customer(mission, node) for node in nodes]
     if not lines:
         return None
@@ -122,4 +123,6 @@ def _salvage(document: Document) -> tuple[tuple[Fleet, ...], Mission | None]:
         # With no window there is no flight, and so the strategy bears on nothing.
         draft.settings["strategy"] = Strategy.CONSTANT_AIRSPEED
         draft.windows.clear()
-    return tuple(draft.fleets), replace(draft, source=Source("", "")).finish()
+    fleets, bases = tuple(draft.fleets), {None, *(base.name for base in draft.bases)}
+    draft.fleets[:] = (fleet for fleet in fleets if fleet.base in bases)
+    return fleets, replace(draft, source=Source("", "")).finish()
