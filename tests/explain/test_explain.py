@@ -8,9 +8,10 @@ import pytest
 
 import uavdsl
 from tests.support.mission_text import CLEAN, edited
+from uavdsl.analysis.explain.changes import Change, Lever
 from uavdsl.analysis.explain.explaining import explain
 from uavdsl.analysis.explain.findings import Effect, Ladder
-from uavdsl.analysis.explain.levers import Change, Lever, levers
+from uavdsl.analysis.explain.levers import levers
 from uavdsl.output.explanation_view import explanation_text
 from uavdsl.planner.settings import Settings
 from uavdsl.plans import GoalResult, Plan, Unserved

@@ -36,7 +36,11 @@ def unserved(mission, *flights):
         (day("release 08:58 by 09:03", "", ONCE), "no_time", ["from 09:04:10", "by 70 s"]),
         (day("release 08:58 by 09:03", "", STORM), "no_time", ["run on into late", "15 m/s"]),
         (day("release 09:10", "", STORM), "no_time", ["from 09:10:00 to 09:50:40", "max_wind"]),
-        (day("release 08:40 by 09:20", REGATTA), "no_path", ["Regatta (08:30:00 to 09:30:00), with"]),
+        (
+            day("release 08:40 by 09:20", REGATTA),
+            "no_path",
+            ["Regatta (08:30:00 to 09:30:00), with"],
+        ),
         (day("release 08:25 by 08:32", ELSEWHERE + REGATTA), "no_path", ["by no-fly zone Regatta"]),
         (day("", REGATTA, ONCE), "no_path", ["Regatta", "all of each window"]),
         (day("release 08:40", REGATTA), "fleet_busy", ["in late"]),

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from uavdsl.analysis.explain.findings import Effect, Explanation, Finding, reached
+from uavdsl.analysis.explain.findings import Effect, Explanation, Finding, counts_orders, reached
 from uavdsl.errors import printable
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import counted, percent
@@ -37,7 +37,7 @@ def _present(plan: Plan) -> Iterator[str]:
         state = "no plan was found"
     elif plan.unserved:
         left = counted(len(plan.unserved), "customer")
-        state = f"{percent(reached(plan))} can be served, which leaves out {left}"
+        state = f"{_reached(plan)} can be served, which leaves out {left}"
     else:
         state = "every customer can be served with no change"
     yield f"{plan.mission}: {state}"
@@ -54,13 +54,24 @@ def _finding(finding: Finding) -> Iterator[str]:
     if finding.plan is None:
         yield f"  {'up to ' * graded}{change.summary}"
         return
-    outcome = percent(reached(finding.plan))
+    outcome = _reached(finding.plan)
     if finding.plan.unserved and finding.serves:
         outcome += f", with {_listed(finding.serves)}"
     if graded and not finding.smallest:
         outcome += " (less may do)"
     yield f"  {change.summary}: {outcome}"
-    yield f"      {change.line}" + (f"  # {lever.where}" if lever.where else "")
+    lines = change.line.split("\n")
+    if len(lines) == 1:
+        yield f"      {change.line}" + (f"  # {lever.where}" if lever.where else "")
+        return
+    yield f"      # {lever.where}:"
+    yield from (f"      {line}" for line in lines[:_MOST_NAMES])
+    if (more := len(lines) - _MOST_NAMES) > 0:
+        yield f"      # and {more:,} more, which --json lists"
+
+
+def _reached(plan: Plan) -> str:
+    return percent(reached(plan)) + " of orders" * counts_orders(plan)
 
 
 def _listed(names: Sequence[str]) -> str:

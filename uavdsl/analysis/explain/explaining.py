@@ -36,7 +36,7 @@ def explain(
         return deadline - time.monotonic()
 
     def probe(changed: Mission, seconds: float) -> Plan:
-        most = replace(changed, goals=(Goal.SATISFACTION,), required_satisfaction=None)
+        most = replace(changed, goals=(_measure(mission),), required_satisfaction=None)
         limit = max(seconds, _SHORTEST_PROBE_SECONDS)
         plan = plan_on(toolchain, most, replace(settings, time_limit=limit))
         faults.extend(note for note in plan.notes if note.startswith(INTERNAL_ERROR))
@@ -67,7 +67,8 @@ def explain(
             try:
                 ladder.record(probe(change.mission, min(max(share, least), remaining())))
             except ToolchainError as error:
-                notes.append(f"Planning with `{change.line}` failed: {error}")
+                tried = change.summary if "\n" in change.line else f"`{change.line}`"
+                notes.append(f"Planning with {tried} failed: {error}")
                 continue
             if ladder.probes_left():
                 queue.append(ladder)
@@ -78,6 +79,12 @@ def explain(
     if not all(finding.smallest or finding.effect is Effect.NONE for finding in findings):
         notes.append("A longer time limit may find more, or smaller, changes.")
     return Explanation(present, target, tuple(findings), (*notes, *dict.fromkeys(faults)))
+
+
+def _measure(mission: Mission) -> Goal:
+    """What it means to serve more. A required satisfaction comes before any goal."""
+    counts_orders = mission.goals[0] is Goal.ORDERS and not mission.required_satisfaction
+    return Goal.ORDERS if counts_orders else Goal.SATISFACTION
 
 
 def _share(probes: int) -> float:
@@ -95,7 +102,7 @@ def _notes(mission: Mission, present: Plan) -> list[str]:
     if 0 < most < required - NOISE:
         floor = number(math.floor(most * 1000) / 1000)
         notes.append(f"With no other change, `require satisfaction >= {floor} %` can be met.")
-    if mission.goals[0] is not Goal.SATISFACTION and most > required + NOISE:
+    if mission.goals[0] is not _measure(mission) and most > required + NOISE:
         notes.append(
             f"As {mission.goals[0]} ranks first, a plan may serve less than {percent(most)}; "
             "put `maximize satisfaction` first to serve the most."

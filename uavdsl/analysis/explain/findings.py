@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from uavdsl.analysis.explain.levers import Change, Lever
+from uavdsl.analysis.explain.changes import Change, Lever
+from uavdsl.mission import Goal
 from uavdsl.plans import Plan
 
 NOISE = 1e-7
@@ -20,12 +21,18 @@ class Effect(StrEnum):
     UNDECIDED = "undecided"
 
 
+def counts_orders(plan: Plan) -> bool:
+    """Whether the run's one goal was `orders`, rather than satisfaction."""
+    return any(goal.name == Goal.ORDERS for goal in plan.goals)
+
+
 def reached(plan: Plan) -> float:
-    return plan.satisfaction_percent or 0.0
+    """In percent, of the run's one goal."""
+    return (plan.goals[0].value if counts_orders(plan) else plan.satisfaction_percent) or 0.0
 
 
 def ceiling(plan: Plan) -> float:
-    """The satisfaction that no plan exceeds, from a run that had no other goal."""
+    """What no plan exceeds in the run's one goal."""
     bound = plan.goals[0].bound
     return 100.0 if bound is None else bound
 
@@ -42,7 +49,7 @@ class Finding:
     serves: tuple[str, ...] = ()
     """The customers that were left out, and that `plan` serves in full."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *, orders: bool = False) -> dict[str, Any]:
         return {
             "kind": self.lever.kind,
             "effect": self.effect.value,
@@ -50,7 +57,8 @@ class Finding:
             "line": self.change.line,
             "where": self.lever.where or None,
             "smallest_proven": self.smallest,
-            "satisfaction_percent": self.plan and reached(self.plan),
+            "satisfaction_percent": self.plan and self.plan.satisfaction_percent,
+            **({"orders_percent": self.plan and reached(self.plan)} if orders else {}),
             "serves": list(self.serves),
             "plan": self.plan and self.plan.to_dict(),
         }
@@ -66,13 +74,19 @@ class Explanation:
     notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
+        plan, orders = self.plan, counts_orders(self.plan)
+        of_orders = {
+            "orders_percent": reached(plan) if plan.found else None,
+            "orders_bound_percent": ceiling(plan),
+        }
         return {
-            "mission": self.plan.mission,
-            "satisfaction_percent": reached(self.plan) if self.plan.found else None,
-            "satisfaction_bound_percent": ceiling(self.plan),
+            "mission": plan.mission,
+            "satisfaction_percent": plan.satisfaction_percent if plan.found else None,
+            "satisfaction_bound_percent": 100.0 if orders else ceiling(plan),
+            **(of_orders if orders else {}),
             "target_percent": self.target,
-            "unserved": self.plan.to_dict()["unserved"],
-            "changes": [finding.to_dict() for finding in self.findings],
+            "unserved": plan.to_dict()["unserved"],
+            "changes": [finding.to_dict(orders=orders) for finding in self.findings],
             "notes": list(self.notes),
         }
 

@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count, pairwise
 
+from uavdsl.analysis.explain.changes import Change, Lever, round_figures, whole_windows, with_fleet
+from uavdsl.analysis.explain.day_levers import day_levers
 from uavdsl.language import limits
 from uavdsl.language.vocabulary import MASS, TIME
 from uavdsl.mission import (
@@ -27,27 +28,11 @@ _MOST_LONGER_WINDOWS = 4
 _MOST_MORE_WINDOWS = 24
 
 
-@dataclass(frozen=True)
-class Change:
-    summary: str
-    line: str
-    mission: Mission
-    """With the change made."""
-
-
-@dataclass(frozen=True)
-class Lever:
-    kind: str
-    where: str
-    """Where the line goes."""
-    rungs: list[Change]
-    """Each allows every plan that the one before it does."""
-
-
 def levers(mission: Mission, plan: Plan, text: str) -> list[Lever]:
     """`plan` is the best for the mission as it stands, and `text` is its source."""
     found = [
         *(_more_uavs(mission, fleet, plan) for fleet in mission.fleets),
+        *day_levers(mission, plan),
         *(_more_battery(mission, fleet) for fleet in mission.fleets),
         *(_more_payload(mission, fleet) for fleet in mission.fleets),
         *_longer_windows(mission, text),
@@ -67,7 +52,7 @@ def _more_uavs(mission: Mission, fleet: Fleet, plan: Plan) -> Lever:
         Change(
             f"{counted(more, 'more UAV')} in {fleet.name}",
             f"count {fleet.count + more}",
-            _with_fleet(mission, replace(fleet, count=fleet.count + more)),
+            with_fleet(mission, replace(fleet, count=fleet.count + more)),
         )
         for more in range(1, most + 1)
     ]
@@ -81,23 +66,23 @@ def _more_battery(mission: Mission, fleet: Fleet) -> Lever:
         Change(
             f"{number(size - present)} kJ more battery in {fleet.name}",
             f"battery {literal(size)} kJ",
-            _with_fleet(mission, replace(fleet, battery=size * 1000)),
+            with_fleet(mission, replace(fleet, battery=size * 1000)),
         )
-        for size in _round_figures(present, present * _BATTERY_FACTOR)
+        for size in round_figures(present, present * _BATTERY_FACTOR)
         if not (fleet.measured and fleet.measured.from_battery)
     ]
     return Lever("battery", f"in fleet {fleet.name}", rungs)
 
 
 def _more_payload(mission: Mission, fleet: Fleet) -> Lever:
-    heaviest = max(customer.demand for customer in mission.customers)
+    heaviest = max(max(customer.demand, customer.pickup) for customer in mission.customers)
     rungs = [
         Change(
             f"{number(size - fleet.payload)} kg more payload in {fleet.name}",
             f"payload {literal(size)} kg",
-            _with_fleet(mission, replace(fleet, payload=size)),
+            with_fleet(mission, replace(fleet, payload=size)),
         )
-        for size in _round_figures(fleet.payload, max(fleet.payload * _PAYLOAD_FACTOR, heaviest))
+        for size in round_figures(fleet.payload, max(fleet.payload * _PAYLOAD_FACTOR, heaviest))
         if size <= MASS.largest
     ]
     return Lever("payload", f"in fleet {fleet.name}", rungs)
@@ -105,14 +90,20 @@ def _more_payload(mission: Mission, fleet: Fleet) -> Lever:
 
 def _longer_windows(mission: Mission, text: str) -> list[Lever]:
     """The last window, and the latest of those that a gap follows."""
-    gaps = [(a, b.start) for a, b in pairwise(mission.windows) if b.start > a.end]
-    gaps.append((mission.windows[-1], TIME.largest))
+    windows = whole_windows(mission)
+    gaps = [(a, b.start) for a, b in pairwise(windows) if b.start > a.end]
+    gaps.append((windows[-1], TIME.largest))
     return [_longer_window(mission, *gap, text) for gap in gaps[-_MOST_LONGER_WINDOWS:]]
 
 
 def _longer_window(mission: Mission, window: Window, latest: int, text: str) -> Lever:
+    if not mission.has_turnaround:
+        # A zone that it came to overlap would count for all of it, and so rule plans out.
+        closures = (start for start, _ in mission.airspace.hours.values() if start >= window.end)
+        latest = min([latest, *closures])
+    windows = whole_windows(mission)
     most = max((_WINDOW_FACTOR - 1) * (window.end - window.start), 3600)
-    ends = sorted({min(window.end + int(more), latest) for more in _round_figures(9.9, most)})
+    ends = sorted({min(window.end + int(more), latest) for more in round_figures(9.9, most)})
     whole = _declares(text, "weather", window.name) and not _declares(text, "flying", window.name)
     opening = f"{'weather' if whole else 'flying'} {_written(window.name)} from {window.start} s"
     rungs = [
@@ -121,7 +112,7 @@ def _longer_window(mission: Mission, window: Window, latest: int, text: str) -> 
             f"{opening} to {end} s",
             replace(
                 mission,
-                windows=tuple(replace(w, end=end) if w is window else w for w in mission.windows),
+                windows=tuple(replace(w, end=end) if w == window else w for w in windows),
             ),
         )
         for end in ends
@@ -132,12 +123,12 @@ def _longer_window(mission: Mission, window: Window, latest: int, text: str) -> 
 
 
 def _more_windows(mission: Mission, plan: Plan, text: str) -> Lever:
-    last = mission.windows[-1]
-    length = max(window.end - window.start for window in mission.windows)
+    windows = whole_windows(mission)
+    last, length = windows[-1], max(window.end - window.start for window in windows)
     most = min(
-        max(len(plan.unserved), len(mission.windows)),
+        max(len(plan.unserved), len(windows)),
         _MOST_MORE_WINDOWS,
-        limits.MAX_WINDOWS - len(mission.windows),
+        limits.MAX_WINDOWS - len(windows),
         (TIME.largest - last.end) // length,
     )
     name = next(name for n in count(1) if (name := f"extra{n}") not in text)
@@ -153,7 +144,7 @@ def _more_windows(mission: Mission, plan: Plan, text: str) -> Lever:
             Change(
                 counted(more, "more window"),
                 f"weather {name} from {last.end} s to {starts.stop} s {{ {'; '.join(entries)} }}",
-                replace(mission, windows=(*mission.windows, *added)),
+                replace(mission, windows=(*windows, *added)),
             )
         )
     return Lever("more_windows", f"if the weather of {last.name} lasts", rungs)
@@ -167,7 +158,9 @@ def _split_deliveries(mission: Mission) -> Lever:
         f"deliveries split by {literal(step)} kg",
         replace(mission, split_step=step),
     )
-    return Lever("split", "", [change] if step < (mission.split_step or math.inf) else [])
+    allowed = not any(customer.pickup for customer in mission.customers)
+    finer = step < (mission.split_step or math.inf)
+    return Lever("split", "", [change] if allowed and finer else [])
 
 
 def _other_strategy(mission: Mission) -> Lever:
@@ -199,25 +192,10 @@ def _less_separation(mission: Mission) -> Lever:
             f"separation {literal(metres)} m",
             replace(mission, separation=metres),
         )
-        for metres in reversed([NEAR_MISS_METRES, *_round_figures(NEAR_MISS_METRES, present)])
+        for metres in reversed([NEAR_MISS_METRES, *round_figures(NEAR_MISS_METRES, present)])
         if metres < present
     ]
     return Lever("separation", "", rungs)
-
-
-def _with_fleet(mission: Mission, changed: Fleet) -> Mission:
-    fleets = (changed if fleet.name == changed.name else fleet for fleet in mission.fleets)
-    return replace(mission, fleets=tuple(fleets))
-
-
-def _round_figures(above: float, reaching: float) -> Iterator[float]:
-    """The numbers of two significant digits above one value, up to the first at the other."""
-    for exponent in count(math.floor(math.log10(above)) - 1):
-        for digits in range(10, 100):
-            if (value := float(f"{digits}e{exponent}")) > above * (1 + 1e-9):
-                yield value
-                if value >= reaching:
-                    return
 
 
 def _weather_entries(weather: Weather) -> list[str]:

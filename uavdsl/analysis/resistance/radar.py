@@ -56,7 +56,7 @@ class Radar:
 
     def v_turning(self) -> Floats:
         """Any weaker wind is survived, even if it is the worst for each piece of the way."""
-        found = self.v_min.copy()
+        found: Floats = self.v_min.copy()
         for members, sorties in self._groups:
             rows, safe, top = np.arange(len(members)), np.zeros(len(members)), found[members]
             for _ in range(_BISECTIONS):

@@ -79,7 +79,8 @@ class Margins:
         needed = [self._mission.fleets[x.flight.fleet].turnaround or 0 for x in schedule.flown]
 
         def what(sortie: int) -> str:
-            return f"lands too late for its next take-off, at {clock(int(again[sortie]), self._mission)}"
+            takeoff = clock(int(again[sortie]), self._mission)
+            return f"lands too late for its next take-off, at {takeoff}"
 
         return _margin(schedule, partial(_late_landing, schedule, again - needed, what))
 
