@@ -1,11 +1,35 @@
 """From the names in a plan to the numbers that the physics works with."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from uavdsl.errors import InputError
-from uavdsl.flight.sortie import Flight
+from uavdsl.flight.sortie import Flight, Physics
+from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Mission
 from uavdsl.plans import Plan, Sortie
+from uavdsl.plans.clock import clock
+
+
+class Flown(NamedTuple):
+    """A sortie of a plan, with its decisions as numbers."""
+
+    sortie: Sortie
+    flight: Flight
+    touched: range
+    """Its own window, and those that it runs on into."""
+
+
+def flown_in(physics: Physics, plan: Plan) -> list[Flown]:
+    """One for each sortie."""
+    mission, found = physics.mission, []
+    for sortie, flight in zip(plan.sorties, flights_of(mission, plan), strict=True):
+        last = flight.window
+        if mission.has_turnaround and (landing := physics.log(flight).arrivals[-1]) < NEVER:
+            while last + 1 < len(mission.windows) and mission.windows[last + 1].start < landing:
+                last += 1
+        found.append(Flown(sortie, flight, range(flight.window, last + 1)))
+    return found
 
 
 def flights_of(mission: Mission, plan: Plan) -> list[Flight]:
@@ -41,3 +65,9 @@ def flights_of(mission: Mission, plan: Plan) -> list[Flight]:
 
 def uav_name(sortie: Sortie) -> str:
     return f"{sortie.fleet} {sortie.uav}"
+
+
+def sortie_name(sortie: Sortie, mission: Mission) -> str:
+    """Among those of its window. With `turnaround`, its UAV may fly several there."""
+    takeoff = f" (off at {clock(sortie.takeoff_s, mission)})" if mission.has_turnaround else ""
+    return uav_name(sortie) + takeoff
