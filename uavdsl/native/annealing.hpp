@@ -9,6 +9,7 @@ inline double tune(const char* name, double usual) { const char* x = getenv(name
 
 class Annealing : public Kernel {
  public:
+  // It starts from a valid plan or, if no `uav` is given, from as many of its sorties as fit.
   Annealing(const Problem& problem, const Arguments& in)
       : problem_(problem),
         random_(in.times("seed").at(0)),
@@ -24,14 +25,24 @@ class Annealing : public Kernel {
     Times takeoff = in.times("takeoff");
     auto first = stops.begin();
     for (int n = 0; n < len(fleet); first += sizes[n++]) {
-      moves_.adopt(fleet[n], window[n], uav[n], Ints(first, first + sizes[n]), takeoff[n]);
+      Ints route(first, first + sizes[n]);
+      if (!uav.empty()) {
+        moves_.adopt(fleet[n], window[n], uav[n], route, takeoff[n]);
+        continue;
+      }
+      schedule_.begin();
+      moves_.propose(fleet[n], window[n], route);
+      dispatcher_.collect();
+      dispatcher_.dispatch([&](int id) { schedule_.cancel(id); });
     }
     for (int node : in.ints("customers")) {
       customers_.push_back(node);
       if (schedule_.sortie_of[node] >= 0) continue;
       (moves_.within_reach(node) ? absent_ : hopeless_).push_back(node);
     }
-    keep_as_best(current_ = measure());
+    current_ = measure();
+    best_ = {{INF, INF}, INF, true};
+    if (current_.within_caps) keep_as_best(current_);
   }
 
   bool call(std::string_view method, const Arguments& in, Results& out) override {
@@ -45,13 +56,13 @@ class Annealing : public Kernel {
       if (std::fmod(done, 256) == 0) calibrate();
       iterate(heat);
     }
-    out.table({"iterations", "cost", "absent", "price"}).add(done, best_.cost, absent_.size(), price_);
-    out.table({"excess"}).add(best_.excess[0] + best_.excess[1]);
+    out.table({"iterations", "served"}).add(done, served_);
+    out.table({"excess", "cost", "price"}).add(best_.excess[0] + best_.excess[1], best_.cost, price_);
     return true;
   }
 
  private:
-  const double MEAN_REMOVED = tune("REMOVED", 10), SHARE_SHORT = tune("SHORT", 0.5), LEAST_PRICE=tune("PRICE", 2), CHOOSY=tune("CHOOSY", 1e9), TRADE=tune("TRADE", 0.3), HOLE=tune("HOLE",0.1);
+  const double MEAN_REMOVED = tune("REMOVED", 8), SHARE_SHORT = tune("SHORT", 0.5), LEAST_PRICE=tune("PRICE", 2), TRADE=tune("TRADE", 0.3), HOLE=tune("HOLE",0.1);
   static constexpr int LONGEST_STRING = 10, MOST_RELATED = 80, MOST_ABSENT_TRIED = 10;
   static constexpr double SECOND_GOAL = 0.2;  // the weight of a shortfall that ranks second
 
@@ -140,7 +151,10 @@ class Annealing : public Kernel {
     if (score.beats(best_)) keep_as_best(score);
   }
 
-  void keep_as_best(const Score& score) { best_ = score, best_plan_ = schedule_.sorties; }
+  void keep_as_best(const Score& score) {
+    best_ = score, best_plan_ = schedule_.sorties;
+    served_ = absent_.empty() || score.excess == std::array<double, 2>{};
+  }
 
   // Notes a customer who was served when the iteration began, and is taken out.
   void note_removed(int node) {
@@ -225,7 +239,7 @@ class Annealing : public Kernel {
     bool all_wanted = enough_[0] == 0 && enough_[1] == 0;
     for (auto [rank, node] : queue_) {
       if (!all_wanted && measure().excess == std::array<double, 2>{}) break;
-      moves_.insert(node, current_.cost > 0 ? CHOOSY * price_ * scale_ * worth(node) : INF);
+      moves_.insert(node);
     }
     for (int n = 0, count = len(schedule_.touched); n < count; ++n) {
       int id = schedule_.touched[n];
@@ -299,4 +313,5 @@ class Annealing : public Kernel {
   double price_ = 10;  // of leaving one out, in those
   Score current_{}, best_{};
   std::vector<Sortie> best_plan_;
+  bool served_ = false;  // whether that serves enough, or all who can be served alone
 };

@@ -51,6 +51,16 @@ class Insertion {
     schedule_.set_takeoff(id, takeoff, true);
   }
 
+  // Adds a sortie in its window, or one beside that, if there is a gap for it.
+  void propose(int fleet, int window, const Ints& stops) {
+    stops_ = stops, best_.cost = INF;
+    if (schedule_.totals.sorties >= most_sorties_) return;
+    for (int other : {window, window + 1, window - 1}) {
+      bool exists = 0 <= other && other < len(world_.windows);
+      if (exists && attempt(-1, fleet, other, 0)) return void(apply());
+    }
+  }
+
   // Takes a stretch of stops out of a sortie. False if the rest cannot stay as it is.
   bool shorten(int id, int first, int count) {
     const Sortie& sortie = schedule_.sorties[id];
@@ -60,10 +70,10 @@ class Insertion {
     return !stops_.empty() && attempt(id, sortie.fleet, sortie.window, 0) && apply();
   }
 
-  // Serves a customer in the cheapest way that is found, unless that costs more than `most`.
-  bool insert(int node, double most) {
+  // Serves a customer in the cheapest way that is found, if any is.
+  bool insert(int node) {
     const Order& order = problem_.orders[node];
-    best_.cost = most, best_.stops.clear();
+    best_.cost = INF, best_.stops.clear();
     stops_.assign(1, node);
     int fleets = schedule_.totals.sorties < most_sorties_ ? len(problem_.aircraft) : 0;
     for (int n = 0, first = random_.below(fleets); n < std::min(fleets, FLEETS_TRIED); ++n) {

@@ -4,8 +4,10 @@ import math
 import os
 import time
 from collections.abc import Callable
+from itertools import cycle
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from uavdsl.arrays import Ints
 from uavdsl.flight.roster import assign_uavs, uavs_needed
@@ -22,6 +24,7 @@ from uavdsl.tolerances import NOISE
 _HOT, _COLD = float(os.environ.get("HOT", 0.3)), float(os.environ.get("COLD", 0.005))
 """Temperatures, in the cost of a typical order."""
 _STEPS = 100
+_PLANS_PASSED_ON = 30
 _LONGEST_STEP = 0.2
 """In seconds, so that a stop is heard."""
 
@@ -34,8 +37,15 @@ def anneals(instance: Instance) -> bool:
 class Annealing:
     """One search from a plan. `cool` may run in another thread than the rest."""
 
-    def __init__(self, start: Timetable, constraints: StageConstraints, seed: int) -> None:
-        self._instance, self._constraints = instance, _ = start.instance, constraints
+    def __init__(
+        self,
+        instance: Instance,
+        start: Timetable | Columns,
+        constraints: StageConstraints,
+        seed: int,
+    ) -> None:
+        """Of columns, it takes in turn those that fit."""
+        self._instance, self._constraints = instance, constraints
         windows, networks = instance.mission.windows, instance.physics.networks
         self._period: Ints = np.zeros(len(windows), dtype=np.int64)
         for period, alike in enumerate(instance.periods):
@@ -47,9 +57,6 @@ class Annealing:
             losses[rank] = instance.shortfall(goal, instance.demand) / typical
             enough[rank] = amount / typical
         charts = list(dict.fromkeys(networks))
-        columns, flights = start.columns(), start.flights()
-        order = np.argsort([flight.takeoff for flight in flights], kind="stable")
-        columns, flights = columns.take(order), [flights[index] for index in order]
         self._kernel = Kernel(
             "Annealing",
             instance.estimates.kernel,
@@ -69,14 +76,11 @@ class Annealing:
             cluster_flies=instance.cluster_flies[self._period],
             window_name=[instance.mission.window_number(each.name, 0) or 0 for each in windows],
             chart_holds=[[ours.holds(theirs) for theirs in charts] for ours in charts],
-            fleet=[flight.fleet for flight in flights],
-            window=[flight.window for flight in flights],
-            takeoff=[flight.takeoff for flight in flights],
-            uav=_uavs(start)[order],
-            size=columns.sizes,
-            stops=columns.stops[columns.called],
+            **(_plan(start) if isinstance(start, Timetable) else _proposal(instance, start)),
         )
         self._best = self._kernel.call("best")
+        self.served = False
+        """Whether the best plan serves enough, or everyone who can be served alone."""
         self._passed: list[Results] = []
 
     def cool(
@@ -95,8 +99,8 @@ class Annealing:
                 seconds=min(seconds / _STEPS, _LONGEST_STEP),
             )
             done += max(found["iterations"][0], 1)
-            self._best = self._kernel.call("best")
-            self._passed = [*self._passed[-_STEPS:], self._kernel.call("current")]
+            self._best, self.served = self._kernel.call("best"), bool(found["served"][0])
+            self._passed = [*self._passed[-_PLANS_PASSED_ON:], self._kernel.call("current")]
             if os.environ.get("TRACE") and int(progress * 10) != getattr(self, "_p", -1):
                 self._p = int(progress * 10)
                 print(f"{progress:.2f} {done:.0f}", {k: float(v[0]) for k, v in found.items()})
@@ -127,7 +131,7 @@ class Annealing:
 
     def passed(self) -> Columns:
         """Some of the sorties that it has tried of late, the newest first, to be adopted."""
-        plans, self._passed = self._passed[::-1], []
+        plans, self._passed = self._passed[:-_PLANS_PASSED_ON:-1], []
         fields = ("fleet", "window", "size", "node")
         joined = {name: np.concatenate([[], *(plan[name] for plan in plans)]) for name in fields}
         return self._flown(Results(joined)).distinct()
@@ -140,11 +144,27 @@ class Annealing:
         return instance.columns(shift, routes, *instance.fly(shift, routes))
 
 
-def _uavs(plan: Timetable) -> Ints:
-    """For each sortie, a UAV of its fleet, with as few of them as can be."""
-    duties = plan.duties()
-    numbers = np.zeros(len(duties), dtype=np.int64)
+def _plan(plan: Timetable) -> dict[str, ArrayLike]:
+    """In the order of the take-offs, on as few UAVs as can be."""
+    duties, flights = plan.duties(), plan.flights()
+    uav = np.zeros(len(duties), dtype=np.int64)
     for fleet in {fleet for fleet, _ in duties}:
         own = {n: duty for n, (other, duty) in enumerate(duties) if other == fleet}
-        numbers[list(own)] = assign_uavs(list(own.values()), uavs_needed(list(own.values())))
-    return numbers
+        uav[list(own)] = assign_uavs(list(own.values()), uavs_needed(list(own.values())))
+    window, takeoff = np.array([(f.window, f.takeoff) for f in flights]).reshape(-1, 2).T
+    order = np.lexsort((takeoff, window))
+    timing = {"window": window[order], "takeoff": takeoff[order], "uav": uav[order]}
+    return _proposal(plan.instance, plan.columns().take(order)) | timing
+
+
+def _proposal(instance: Instance, columns: Columns) -> dict[str, ArrayLike]:
+    """A shift's columns are dealt out to the windows of its period."""
+    windows = [cycle(instance.periods[period]) for period in instance.shift_period]
+    return {
+        "fleet": instance.shift_fleet[columns.shift],
+        "window": [next(windows[shift]) for shift in columns.shift.tolist()],
+        "size": columns.sizes,
+        "stops": columns.stops[columns.called],
+        "takeoff": (),
+        "uav": (),
+    }

@@ -21,14 +21,14 @@ _NEARLY_BEST = 0.6
 _REFUSALS = 40
 _CUSTOMERS_IN_A_SECTOR = 200
 _SHIFTS_AT_ONCE = 24
-_ITERATIONS_PER_CUSTOMER = 10
+_ITERATIONS_PER_CUSTOMER = 15
 
 
 def completed(plan: Timetable, constraints: StageConstraints, until: float) -> Timetable:
     """A copy that serves whom it can with the UAVs that are left, sector by sector."""
     if anneals(plan.instance):
-        search = Annealing(plan, constraints, seed=0)
-        search.cool(_ITERATIONS_PER_CUSTOMER * len(plan.missing), until, lambda: False, heat=0.2)
+        search = Annealing(plan.instance, plan, constraints, seed=0)
+        search.cool(_ITERATIONS_PER_CUSTOMER * len(plan.missing), until, lambda: False)
         plan = (
             found if constraints.prefers((found := search.best()).values(), plan.values()) else plan
         )

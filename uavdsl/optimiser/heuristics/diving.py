@@ -64,6 +64,58 @@ def dive(
     return plan
 
 
+def dive_on_routes(
+    master: RestrictedMaster, until: float, random: np.random.Generator, noise: float
+) -> Columns:
+    """Routes for whole deliveries, in the order of their take-offs. They may not all fit a plan.
+
+    A route is fixed by barring every other that calls at its customers, so that its take-off stays
+    free. The master is left free, but not solved.
+    """
+    subproblem, taken = master.subproblem, np.zeros(len(master.subproblem.local), dtype=bool)
+    fixed, pace = Columns.listed(), min(len(subproblem.nodes) / 2000, 0.2)
+
+    def bar() -> None:
+        columns = master.columns
+        barred = taken[columns.stops].any(axis=1) & ~np.isin(columns.keys, fixed.keys)
+        master.fix(np.zeros(len(columns)), barred)
+
+    def fix(routes: Columns, share: Floats, fractional: float) -> Columns:
+        sureness = np.where(share > _WHOLE, 2, share + noise * random.random(len(share)))
+        chosen = []
+        for index in np.argsort(-sureness, kind="stable").tolist():
+            if (
+                fractional > 0
+                and not taken[stops := routes.stops[index, : routes.sizes[index]]].any()
+            ):
+                taken[stops], fractional = True, fractional - (share[index] <= _WHOLE)
+                chosen.append(index)
+        return Columns.join([fixed, routes.take(np.array(chosen, dtype=np.int64))])
+
+    try:
+        while True:
+            solved = master.solve(until)
+            flown = np.flatnonzero(master.shares > 1e-6)
+            _, first, route = np.unique(master.columns.keys[flown], True, True)
+            routes = master.columns.take(flown[first])
+            share = np.bincount(route, master.shares[flown]).astype(float)
+            loose = ~taken[routes.stops].any(axis=1)
+            some = 1 + int(pace * share[loose & (share <= _WHOLE)].sum())
+            fixed = fix(routes.take(loose), share[loose], some if solved else np.inf)
+            if not (solved and loose.any()):
+                break
+            bar()
+            if master.solve(until):
+                master.add(fixed)
+                price(master, master.duals(), subproblem.demand * ~taken[subproblem.nodes], until)
+    finally:
+        master.fix(np.zeros(len(master.columns)), np.zeros(len(master.columns), dtype=bool))
+    mean = np.bincount(route, master.shares[flown] * master.delays[flown]) / share
+    delays = dict(zip(routes.keys.tolist(), mean.tolist(), strict=True))
+    times = map(delays.get, fixed.keys.tolist(), fixed.earliest.tolist())
+    return fixed.take(np.argsort(list(times), kind="stable"))
+
+
 def _too_empty(subproblem: Subproblem, columns: Columns, share: Floats) -> Bools:
     """The columns that waste more payload than all together may, without a further sortie."""
     payload = subproblem.payload[subproblem.slot[columns.shift]]

@@ -10,7 +10,6 @@ from uavdsl.arrays import Floats, Ints
 from uavdsl.optimiser.column_generation import generate, separate
 from uavdsl.optimiser.columns import ColumnPool, Columns
 from uavdsl.optimiser.goals import StageConstraints
-from uavdsl.optimiser.heuristics.annealing import Annealing, anneals
 from uavdsl.optimiser.heuristics.diving import dive
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.quotas import Quotas
@@ -18,7 +17,6 @@ from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.optimiser.timetable import Timetable
 
 _CUT_ROUNDS = 3
-_ITERATIONS_PER_TRY = 2000
 _FEWEST_ROUTED = 14
 _ROUTED_CUSTOMERS = 200
 _SMALL_NEIGHBOURHOOD = 60
@@ -76,9 +74,6 @@ class LargeNeighbourhoodSearch:
 
     def run(self, patience: int, until: float, done: Callable[[], bool]) -> None:
         """Destroys and repairs, until so many tries in a row fail."""
-        if anneals(self.plan.instance):
-            self._anneal(patience, until, done)
-            return
         failures, goals = 0, (self.constraints.leading, self.constraints.cost)
         while failures < patience and (began := time.monotonic()) < until and not done():
             weights, before = self._weights(), self.plan.values()
@@ -89,22 +84,6 @@ class LargeNeighbourhoodSearch:
             gain = sum(max(1 - after[g] / before[g], 0) for g in goals if before[g])
             self._shares.record(operator, weights[operator], gain, time.monotonic() - began)
             failures = 0 if improved else failures + (1 if small else _TRIES_PER_LARGE)
-
-    def annealing(self) -> Annealing:
-        """A new one, from the best plan."""
-        return Annealing(self.plan, self.constraints, int(self._random.integers(2**31)))
-
-    def harvest(self, annealing: Annealing) -> None:
-        """Takes what it has found so far."""
-        self._pool.add(annealing.passed())
-        self.consider(annealing.best())
-
-    def _anneal(self, patience: int, until: float, done: Callable[[], bool]) -> None:
-        annealing = self.annealing()
-        try:
-            annealing.cool(_ITERATIONS_PER_TRY * (patience + 1), until, done)
-        finally:
-            self.harvest(annealing)
 
     def reroute(self, until: float) -> bool:
         """Repairs a large neighbourhood with a choice among the routes that PyVRP finds."""

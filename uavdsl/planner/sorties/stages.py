@@ -3,6 +3,7 @@
 import itertools
 import math
 import time
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from uavdsl.optimiser.column_generation import generate, lagrangian_bound, separ
 from uavdsl.optimiser.duals import DualBound
 from uavdsl.optimiser.goals import COSTS, SHORTFALLS, StageConstraints
 from uavdsl.optimiser.heuristics.construction import completed
+from uavdsl.optimiser.heuristics.day_search import DaySearch
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.optimiser.timetable import Timetable
@@ -33,6 +35,7 @@ _MANY_STOPS = 12
 _MOST_CUSTOMERS_RELAXED = 150
 """Beyond this, a master for every cap takes too long."""
 _CUT_ROUNDS = 5
+_LAST_MOMENT = 0.1
 _LONGEST_STRIDE = {Goal.RESISTANCE: 200}
 """Most of the range of a frailty is far out of reach."""
 
@@ -122,6 +125,8 @@ class ColumnGenerationStage(_Stage):
                 self._ask_solver(
                     OpenNode(whole, None, constraints.caps), self._step, at_leisure=True
                 )
+        elif isinstance(search, DaySearch) and work.size > _MEDIUM:
+            self._anneal(search, whole)
         elif whole is None:
             search.run(work.size, self._end, self._over)
         elif not self._over():
@@ -167,6 +172,38 @@ class ColumnGenerationStage(_Stage):
                 return
             search.consider(self._incumbent.plan)
             patience *= 1 + turn % 2
+
+    def _anneal(self, search: DaySearch, whole: Subproblem | None) -> None:
+        """A second thread anneals throughout, so this one sees to the bound first."""
+        work, patience = self._work, self._work.size // 10
+        if self._goal in SHORTFALLS:
+            search.serve(self._until(0.2))
+        if self._over():
+            return
+        with search.meanwhile(self._end) if work.threads > 1 else nullcontext():
+            while whole is None and not self._over():
+                search.run(patience := 4 * patience, self._end, self._over)
+            if whole is None:
+                return
+            master = work.master(whole, self._constraints.cost)
+            root = RootNode(work, self._goal, self._step)
+            converges = generate(
+                master, self._until(0.6 if work.threads > 1 else 0.4), efforts=(1,)
+            )
+            root.tighten(master, self._until(0.3), cutting=False)
+            for turn in itertools.count():
+                if not self._closed() and (converges or not turn):
+                    search.dive(master, self._until(0.7), noise=0.1 * bool(turn))
+                if not self._closed():
+                    search.run(patience << turn, self._until(0.6), self._closed)
+                    work.pool.add_plan(search.plan.columns())
+                if not self._closed() and converges:
+                    root.tighten(master, self._until(0.3), cutting=True)
+                if self._closed() or work.size <= _MOST_CUSTOMERS_RELAXED:
+                    self._ask_solver(root.open_node(), self._step, at_leisure=False)
+                    search.consider(self._incumbent.plan)
+                if self._closed() or self._until(1) - time.monotonic() < _LAST_MOMENT:
+                    return
 
     def _first_dive(self, master: RestrictedMaster) -> bool:
         """True if pricing came to an end, which it may not with long sorties."""

@@ -8,6 +8,8 @@ from uavdsl.mission import Goal
 from uavdsl.optimiser.columns import ColumnPool, Columns
 from uavdsl.optimiser.duals import DualBound
 from uavdsl.optimiser.goals import StageConstraints
+from uavdsl.optimiser.heuristics.annealing import anneals
+from uavdsl.optimiser.heuristics.day_search import DaySearch
 from uavdsl.optimiser.heuristics.lns import LargeNeighbourhoodSearch
 from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.master import RestrictedMaster
@@ -41,6 +43,7 @@ class Workspace:
         self.seconds, self.deadline = seconds, time.monotonic() + seconds
         self._processor_start = time.thread_time()
         self.instance, self.presolve, self.run = instance, settings.presolve, run
+        self.threads = settings.chosen_threads
         self.size = int(np.count_nonzero(instance.demand))
         """The number of customers who want something."""
         self.incumbent = Incumbent(instance, run)
@@ -89,8 +92,8 @@ class Workspace:
 
     def search(self, plan: Timetable, constraints: StageConstraints) -> LargeNeighbourhoodSearch:
         """A search from that plan, which hands each better one to the incumbent."""
-        report = self.incumbent.consider
-        return LargeNeighbourhoodSearch(plan, constraints, self.random, self.pool, report)
+        kind = DaySearch if anneals(self.instance) else LargeNeighbourhoodSearch
+        return kind(plan, constraints, self.random, self.pool, self.incumbent.consider)
 
     def _slowness(self) -> float:
         """Above 1 on a busy machine, where the solver will need longer too."""
