@@ -5,11 +5,11 @@ from itertools import product
 
 import numpy as np
 import pytest
+from uavdsl.flight.conflicts import conflict
 
 from tests.airspace.shapes import among, block, circle
 from tests.flight.reference import CALM, GROUND_SPEED, HEAVY, MEASURED, verified_leg
 from uavdsl import Plan, Sortie, Stop, verify
-from uavdsl.flight.conflicts import conflict
 from uavdsl.flight.legs import LegTables
 from uavdsl.flight.network import Network
 from uavdsl.flight.sortie import Physics

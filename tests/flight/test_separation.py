@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 import pytest
+from uavdsl.flight.conflicts import conflict
 
 from tests.flight.reference import BREEZE, CALM, HEAVY, mission_at
-from uavdsl.flight.conflicts import conflict
 from uavdsl.flight.network import Network
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Point

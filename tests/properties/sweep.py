@@ -18,7 +18,7 @@ from collections import Counter, defaultdict
 from multiprocessing.connection import wait
 from typing import NamedTuple
 
-from tests.properties.trials import KINDS, kind_of, run, trial_of
+from tests.properties.trials import DAY_KINDS, KINDS, kind_of, run, trial_of
 from uavdsl.solvers import Toolchain
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -64,7 +64,9 @@ def parse_options(arguments):
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=1, help="how many processes")
     parser.add_argument("--seed", type=int, help="run this seed alone, and show its mission")
-    parser.add_argument("--kind", action="append", choices=KINDS, help="skip other kinds' seeds")
+    parser.add_argument(
+        "--kind", action="append", choices=KINDS + DAY_KINDS, help="skip other kinds' seeds"
+    )
     return parser.parse_args(arguments)
 
 

@@ -12,7 +12,15 @@ from functools import cache
 
 import pytest
 
-from tests.properties.trials import RANKINGS, goals_of
+from tests.properties.trials import (
+    DAY_KINDS,
+    FIRST_DAY_SEED,
+    RANKINGS,
+    goals_of,
+    kind_of,
+    run,
+    trial_of,
+)
 from tests.support.brute_force import optimum
 from tests.support.missions import tiny_mission, tiny_text
 from uavdsl.mission import Goal
@@ -27,6 +35,8 @@ CASES = [
     for number, ranking in enumerate(RANKINGS)
     for seed in range(SEEDS)
 ]
+
+DAY_SEEDS = range(FIRST_DAY_SEED, FIRST_DAY_SEED + SEEDS * len(DAY_KINDS))
 
 cached_optimum = cache(optimum)
 
@@ -55,3 +65,11 @@ def test_the_plan_is_as_good_as_brute_force(toolchain, formulation, ranking, see
         values = {Goal(goal.name): goal.value for goal in plan.goals}
         assert values == {goal: as_stated(goal, value) for goal, value in best.items()}
         assert plan.status == "optimal"
+
+
+@pytest.mark.parametrize("seed", DAY_SEEDS, ids=lambda seed: f"{kind_of(seed)}-{seed}")
+def test_a_working_day_is_planned_as_well_as_by_brute_force(toolchain, seed):
+    trial = trial_of(seed)
+    print(trial)
+    _, faults = run(toolchain, trial)
+    assert faults == []

@@ -1,6 +1,8 @@
 """The comparison can fail: its limits bind, it finds the worst winds, and its judge objects."""
 
+import itertools
 import math
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +10,10 @@ import pytest
 
 import uavdsl
 from tests.support import brute_physics as physics
-from tests.support.brute_force import all_sorties, optimum
+from tests.support.brute_force import all_choices, optimum
+from tests.support.brute_sorties import all_sorties
+from tests.support.brute_timing import busiest, compatible, timed_figure
+from tests.support.day_missions import day_mission
 from tests.support.exact_missions import exact_mission
 from tests.support.judge import faults
 from tests.support.mission_writer import reread
@@ -87,6 +92,52 @@ def test_the_worst_wind_may_lie_inside_the_disc():
 def test_the_printed_text_is_the_mission(seed):
     mission = tiny_mission(seed)
     assert reread(mission) == mission
+
+
+@pytest.mark.parametrize("kind", ["turnaround", "stop-time", "traffic", "uavs"])
+def test_the_search_for_takeoffs_finds_what_trying_every_second_does(kind):
+    def valid(mission, sorties, times):
+        pairs = itertools.combinations(zip(sorties, times, strict=True), 2)
+        turning = {sortie.fleet for sortie in sorties if mission.has_turnaround}
+        return all(len(busiest(sorties, times, f)) <= f.count for f in turning) and all(
+            compatible(mission, one, other, late - early) for (one, early), (other, late) in pairs
+        )
+
+    delayed = 0
+    for mission in (day_mission(kind, seed) for seed in range(8)):
+        small = [
+            choice
+            for choice in all_choices(mission)
+            if len(choice.sorties) > 1 and math.prod(len(s.takeoffs) for s in choice.sorties) < 9000
+        ]
+        for choice in random.Random(0).sample(small, min(len(small), 3)):
+            every = itertools.product(*(sortie.takeoffs for sortie in choice.sorties))
+            timetables = [times for times in every if valid(mission, choice.sorties, times)]
+            assert (choice.takeoffs is None) == (not timetables)
+            for goal in (Goal.MAKESPAN, Goal.WAITING) if timetables else ():
+                least = min(timed_figure(choice.sorties, times, goal) for times in timetables)
+                assert choice.value(goal) == least
+                delayed += least > choice.hope(goal)
+    assert delayed
+
+
+@pytest.mark.parametrize(
+    ("kind", "part", "eased"),
+    [
+        ("turnaround", "fleets", {"count": 4}),
+        ("running-on", "fleets", {"battery": 1e9}),
+        ("bases", "fleets", {"base": None}),
+        ("pickup", "customers", {"pickup": 0}),
+        ("release", "customers", {"release": 0}),
+        ("stop-time", "customers", {"stop_time": None}),
+    ],
+)
+def test_the_rule_of_a_kind_of_day_often_changes_the_optimum(kind, part, eased):
+    def binds(mission):
+        without = tuple(replace(each, **eased) for each in getattr(mission, part))
+        return optimum(replace(mission, **{part: without})) != optimum(mission)
+
+    assert sum(binds(day_mission(kind, seed)) for seed in range(12)) >= 3
 
 
 @pytest.fixture(scope="module")

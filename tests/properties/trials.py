@@ -4,7 +4,7 @@ import random
 import traceback
 from dataclasses import dataclass
 
-from tests.support import exact_missions
+from tests.support import day_missions, exact_missions
 from tests.support.judge import Fault, faults
 from tests.support.mission_writer import text_of
 from tests.support.missions import tiny_mission
@@ -16,6 +16,9 @@ from uavdsl.planner.settings import Settings
 KINDS = [*exact_missions.KINDS, "tiny"]
 FIRST_REAL_SEED = 1_000_000
 """From here on, missions have measured fleets, a separation, or both."""
+FIRST_DAY_SEED = 2_000_000
+"""From here on, missions are working days, of the `DAY_KINDS`."""
+DAY_KINDS = list(day_missions.KINDS)
 RANKINGS = [
     "satisfaction",
     "satisfaction-energy",
@@ -68,11 +71,16 @@ def goals_of(ranking):
 
 
 def kind_of(seed):
-    return KINDS[seed % len(KINDS)]
+    kinds = DAY_KINDS if seed >= FIRST_DAY_SEED else KINDS
+    return kinds[seed % len(kinds)]
 
 
 def trial_of(seed):
-    """Kinds come in turn, and rankings in turn for each kind."""
+    """Kinds come in turn. So do the rankings for each kind, but a day draws its own."""
+    draw = random.Random(f"settings {seed}")
+    if seed >= FIRST_DAY_SEED:
+        mission = day_missions.day_mission(kind_of(seed), seed)
+        return Trial(seed, kind_of(seed), mission, settings_for(draw, mission, paper_share=0))
     # Resistance is the dearest goal to plan for, so the others come twice as often.
     rankings = RANKINGS + RESISTANCE_RANKINGS + RANKINGS
     turn, place = divmod(seed, len(KINDS))
@@ -83,12 +91,12 @@ def trial_of(seed):
         mission = with_real_aircraft(seed, mission, climb=(4, 8, 10)) if real else mission
     else:
         mission = exact_missions.exact_mission(kind, seed, goals, real)
-    return Trial(seed, kind, mission, settings_for(random.Random(f"settings {seed}"), mission))
+    return Trial(seed, kind, mission, settings_for(draw, mission, PAPER_SHARE))
 
 
-def settings_for(draw, mission):
+def settings_for(draw, mission, paper_share):
     [solver] = draw.choices(list(SOLVER_WEIGHTS), list(SOLVER_WEIGHTS.values()))
-    paper = draw.random() < PAPER_SHARE and not asks_for_resistance(mission)
+    paper = draw.random() < paper_share and not asks_for_resistance(mission)
     return Settings(
         solver=solver,
         formulation="paper" if paper else "sorties",

@@ -7,7 +7,7 @@ import time
 import numpy as np
 import pytest
 
-from tests.support.brute_force import all_sorties
+from tests.support.brute_sorties import all_sorties
 from tests.support.cases import load_case
 from tests.support.missions import tiny_mission
 from uavdsl.flight.routes import Routes

@@ -4,6 +4,7 @@ Only the corners of a bent leg come from the package. Whether a leg must bend, a
 track may be flown, is decided here. Polygons must have no holes and must not adjoin.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise, product
@@ -12,16 +13,27 @@ from uavdsl.mission import CircleZone
 from uavdsl.verifier.geometry import ground_track
 
 
-def tracks(mission):
+def airspace_in(mission, window):
+    """With only the zones that count in the window, as if they had no hours."""
+    zones = tuple(
+        replace(zone, hours=None)
+        for zone in mission.airspace.zones
+        if not zone.hours or max(zone.hours[0], window.start) < min(zone.hours[1], window.end)
+    )
+    return replace(mission.airspace, zones=zones)
+
+
+def tracks(mission, window):
     """The corners of the leg between each two places, or None where there is no way."""
+    mission = replace(mission, airspace=airspace_in(mission, window))
     places = {node.position for node in mission.nodes}
-    return {ends: track(mission, *ends) for ends in product(places, repeat=2)}
+    return {ends: track(mission, window, *ends) for ends in product(places, repeat=2)}
 
 
-def track(mission, origin, target):
+def track(mission, window, origin, target):
     if clear(mission.airspace, origin, target):
         return origin, target
-    corners = tuple(ground_track(mission, origin, target))
+    corners = tuple(ground_track(mission, window, origin, target))
     return corners if all(clear(mission.airspace, *ends) for ends in pairwise(corners)) else None
 
 

@@ -113,10 +113,14 @@ def flyable(flight, centre, radius):
     return abs(centre) + radius < flight.fleet.speed - TINY
 
 
+def usable_energy(fleet):
+    return fleet.battery * (1 - fleet.reserve) * (1 + TINY)
+
+
 def survives(flight, centre, radius=0):
     """Whether it survives the wind `centre`, and every wind less than `radius` from it."""
     radius = max(radius - RIM, 0)
-    battery = flight.fleet.battery * (1 - flight.fleet.reserve) * (1 + TINY)
+    battery = usable_energy(flight.fleet)
     return flyable(flight, centre, radius) and most_energy(flight, centre, radius) <= battery
 
 

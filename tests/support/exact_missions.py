@@ -185,7 +185,7 @@ def exact_battery(draw, mission):
 
 
 def exact_payload(draw, mission):
-    return cut_fleets(draw, mission, "payload", lambda s: sum(kg for _, kg in s.deliveries), 1e-3)
+    return cut_fleets(draw, mission, "payload", lambda sortie: sortie.cargo, 1e-3)
 
 
 def exact_hours(draw, mission):
@@ -220,11 +220,9 @@ def tight_separation(draw, mission):
     """The last window closes at the earliest landing that the separation allows, or before."""
     best = best_choice(all_choices(mission), (Goal.SATISFACTION, Goal.ENERGY))
     *others, last = mission.windows
-    if not best or best.makespan <= last.start + 1:
+    if not best or (makespan := best.value(Goal.MAKESPAN)) <= last.start + 1:
         return mission
-    return replace(
-        mission, windows=(*others, replace(last, end=best.makespan - draw.randint(0, 1)))
-    )
+    return replace(mission, windows=(*others, replace(last, end=makespan - draw.randint(0, 1))))
 
 
 def exact_satisfaction(draw, mission):

@@ -4,7 +4,18 @@ import itertools
 import math
 from typing import NamedTuple
 
-from tests.support.brute_force import all_choices, best_choice, closest, cost, rules_of, separated
+from tests.support.brute_force import (
+    Choice,
+    all_choices,
+    allowed,
+    best_choice,
+    cost,
+    satisfying,
+    timed,
+)
+from tests.support.brute_geometry import tracks
+from tests.support.brute_sorties import amounts, fly, windows_of
+from tests.support.brute_timing import busy_seconds, closest, compatible, timed_figure
 from uavdsl.mission import Goal
 
 FAULTS = (
@@ -46,21 +57,20 @@ def claim_faults(mission, plan, choices):
         yield Fault("wrong value", f"the goals are given as {plan.goals}")
     elif plan.status in ("infeasible", "unknown"):
         yield from planless_faults(mission, plan, choices)
-    elif own := matching_choice(mission, plan, choices):
+    elif own := matching_choice(mission, plan):
         yield from approach_faults(plan, own)
+        yield from sharing_faults(mission, plan)
         for goal, stated in zip(mission.goals, plan.goals, strict=True):
-            value = last_landing(plan) if goal is Goal.MAKESPAN else own.value(goal)
+            value = value_of(plan, own, goal)
             yield from goal_faults(plan, goal, stated, value, best_choice(choices, [goal]))
             # A later goal is about the plans that are as good as this one so far.
-            choices = [choice for choice in choices if as_good(goal, choice, value)]
+            choices = list(as_good(goal, choices, value))
     else:
         yield Fault("invalid plan", f"brute force has no such plan: {plan.sorties}")
 
 
 def approach_faults(plan, own):
-    flown = zip(
-        sorted(own.sorties, key=route_of), sorted(plan.sorties, key=planned_route), strict=True
-    )
+    flown = zip(own.sorties, plan.sorties, strict=True)
     true = min(
         (
             closest(one, other, b.takeoff_s - a.takeoff_s)
@@ -74,6 +84,15 @@ def approach_faults(plan, own):
         yield Fault("wrong value", f"the closest approach is given as {stated}, and is {true}")
 
 
+def sharing_faults(mission, plan):
+    """With turnaround, no UAV stands idle while another flies twice, unless UAVs are a goal."""
+    for fleet in mission.fleets:
+        uavs = [sortie.uav for sortie in plan.sorties if sortie.fleet == fleet.name]
+        shared = fleet.turnaround is not None and Goal.UAVS not in mission.goals
+        if shared and len(set(uavs)) < min(len(uavs), fleet.count):
+            yield Fault("wrong value", f"{fleet.name} shares its sorties unevenly: {uavs}")
+
+
 def planless_faults(mission, plan, choices):
     goal = mission.goals[0]
     if best := best_choice(choices, [goal]):
@@ -82,8 +101,13 @@ def planless_faults(mission, plan, choices):
         yield from bound_faults(goal, plan.goals[0], best)
 
 
-def last_landing(plan):
-    return max((sortie.landing_s for sortie in plan.sorties), default=0)
+def value_of(plan, own, goal):
+    """At the plan's own take-offs, and on its own UAVs."""
+    if not timed(own.mission, goal):
+        return own.value(goal)
+    if goal is Goal.UAVS:
+        return len({(sortie.fleet, sortie.uav) for sortie in plan.sorties})
+    return timed_figure(own.sorties, [sortie.takeoff_s for sortie in plan.sorties], goal)
 
 
 def goal_faults(plan, goal, stated, actual, best):
@@ -103,8 +127,8 @@ def bound_faults(goal, stated, best):
         return
     bound = in_si(goal, stated.bound)
     # A bound that meets the value says that the goal is proven, which holds to the resolution.
-    allowed = resolution(goal, bound) if stated.bound == stated.value else 0
-    if lead(goal, best, bound) > allowed + stating_error(goal):
+    slack = resolution(goal, bound) if stated.bound == stated.value else 0
+    if lead(goal, best, bound) > slack + stating_error(goal):
         yield Fault("false bound", f"the bound is {bound} in SI, but {reaches(goal, best)}")
 
 
@@ -112,23 +136,23 @@ def lead(goal, choice, value):
     return cost(goal, value) - cost(goal, choice.value(goal))
 
 
-def as_good(goal, choice, value):
-    limit = cost(goal, value) + NOISE * max(value, 1)
-    if cost(goal, choice.hope(goal)) > limit:
-        return False
-    return goal is not Goal.MAKESPAN or (choice.makespan is not None and choice.makespan <= limit)
+def as_good(goal, choices, value):
+    limit = cost(goal, value) + (0 if goal is Goal.UAVS else NOISE * max(value, 1))
+    for choice in choices:
+        if cost(goal, choice.hope(goal)) <= limit:
+            yield choice.capped(goal, limit) if timed(choice.mission, goal) else choice
 
 
 def resolution(goal, value):
     if goal is Goal.RESISTANCE:
         return WIND_RESOLUTION
-    return COST_RESOLUTION * value if goal in (Goal.ENERGY, Goal.DISTANCE) else 0
+    return COST_RESOLUTION * value if goal in (Goal.ENERGY, Goal.DISTANCE, Goal.WAITING) else 0
 
 
 def stating_error(goal):
     """How far a stated figure may be from the true one, in SI: its last digit, and vMIN's error."""
-    errors = {Goal.ENERGY: 1, Goal.DISTANCE: 1e-3, Goal.RESISTANCE: V_MIN_ERROR + 1e-3}
-    return errors.get(goal, NOISE)
+    errors = {Goal.ENERGY: 1, Goal.RESISTANCE: V_MIN_ERROR + 1e-3}
+    return errors.get(goal, 1e-3 if goal in (Goal.DISTANCE, Goal.WAITING) else NOISE)
 
 
 def in_si(goal, stated):
@@ -142,34 +166,47 @@ def reaches(goal, choice):
 
 def route_of(sortie):
     stops = tuple((customer.name, round(kg, 9)) for customer, kg in sortie.deliveries)
-    return sortie.window.name, sortie.fleet.name, stops
+    return sortie.window.name, sortie.window.start, sortie.fleet.name, stops
 
 
-def planned_route(sortie):
-    stops = tuple((stop.node, round(stop.delivered_kg, 9)) for stop in sortie.stops)
-    return sortie.window, sortie.fleet, stops
+def matching_choice(mission, plan):
+    """The plan as brute force knows it, in the same order, or None if it breaks a rule."""
+    chosen = ()
+    for stated in plan.sorties:
+        sortie = matching_sortie(mission, stated)
+        if not (sortie and allowed(mission, chosen, sortie)):
+            return None
+        chosen += (sortie,)
+    pairs = itertools.combinations(zip(chosen, plan.sorties, strict=True), 2)
+    valid = satisfying(mission, chosen) and all(fit_together(mission, *a, *b) for a, b in pairs)
+    return Choice(mission, chosen) if valid else None
 
 
-def matching_choice(mission, plan, choices):
-    """The plan as brute force knows it, or None if it breaks a rule."""
-    planned = sorted(plan.sorties, key=planned_route)
-    routes = list(map(planned_route, planned))
-    for choice in choices:
-        if len(choice.sorties) == len(routes) and sorted(map(route_of, choice.sorties)) == routes:
-            flown = list(zip(sorted(choice.sorties, key=route_of), planned, strict=True))
-            return choice if well_timed(mission, flown) else None
+def matching_sortie(mission, stated):
+    [fleet] = (fleet for fleet in mission.fleets if fleet.name == stated.fleet)
+    customers = {customer.name: customer for customer in mission.customers}
+    deliveries = {}
+    for stop in stated.stops:
+        customer = customers[stop.node]
+        kgs = [kg for kg in amounts(mission, customer) if abs(kg - stop.delivered_kg) < NOISE]
+        if not kgs or customer in deliveries or stop.collected_kg not in (None, customer.pickup):
+            return None
+        deliveries[customer] = kgs[0]
+    for window in windows_of(mission):
+        if window.name == stated.window and 1 <= stated.uav <= fleet.count:
+            sortie = fly(mission, tracks(mission, window), window, fleet, tuple(deliveries.items()))
+            if sortie and stated.takeoff_s in sortie.takeoffs:
+                landing = stated.takeoff_s + sortie.duration
+                return sortie if stated.landing_s in (None, landing) else None
     return None
 
 
-def well_timed(mission, flown):
-    """`flown` pairs each sortie of brute force with that of the plan."""
-    rules = rules_of(mission)
-    return all(
-        stated.takeoff_s in sortie.takeoffs
-        and stated.landing_s == stated.takeoff_s + sortie.duration
-        for sortie, stated in flown
-    ) and all(
-        separated(one, other, second.takeoff_s - first.takeoff_s, *rules)
-        for (one, first), (other, second) in itertools.combinations(flown, 2)
-        if one.window is other.window
-    )
+def fit_together(mission, one, first, other, second):
+    """Each sortie of brute force comes with that of the plan."""
+    delay = second.takeoff_s - first.takeoff_s
+    if (first.fleet, first.uav) == (second.fleet, second.uav):
+        if one.fleet.turnaround is None:
+            return first.window != second.window
+        if -busy_seconds(other) < delay < busy_seconds(one):
+            return False
+    return compatible(mission, one, other, delay)

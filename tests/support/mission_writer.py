@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import uavdsl
+from tests.support.brute_sorties import written_windows
 from uavdsl.language.vocabulary import FORMULA_FIELDS
 from uavdsl.mission import CircleZone, PolygonZone
 
@@ -19,6 +20,7 @@ FLEET_UNITS = {
     "max_wind": " m/s",
     "max_airspeed": " m/s",
     "altitude": " m",
+    "turnaround": " s",
 }
 MEASURED_UNITS = {
     "drop_height": " m",
@@ -40,10 +42,10 @@ def text_of(mission):
     """Polygons are only comments, since the language takes them from geographic files alone."""
     lines = [
         f'mission "{mission.name}"',
-        f"base {mission.base.name} at {place(mission.base.position)}",
+        *(f"base {base.name} at {place(base.position)}" for base in mission.bases),
         *map(customer_line, mission.customers),
         *map(fleet_line, mission.fleets),
-        *map(weather_line, mission.windows),
+        *map(weather_line, written_windows(mission)),
         *map(cluster_line, mission.clusters),
         *map(zone_line, mission.airspace.zones),
         *corridor_lines(mission),
@@ -57,11 +59,19 @@ def place(point):
 
 
 def customer_line(customer):
-    hours = " between {} s and {} s".format(*customer.hours) if customer.hours else ""
-    return (
-        f"customer {customer.name} at {place(customer.position)} "
-        f"demand {customer.demand} kg priority {customer.priority}{hours}"
-    )
+    opens, closes = customer.hours or (None, None)
+    # Only beside a release, so that both ways to write a deadline are read.
+    by = opens == 0 and customer.release
+    clauses = [
+        f"customer {customer.name} at {place(customer.position)}",
+        (customer.demand or not customer.pickup) and f"demand {customer.demand} kg",
+        customer.pickup and f"pickup {customer.pickup} kg",
+        f"priority {customer.priority}",
+        customer.release and f"release {customer.release} s",
+        customer.hours and (f"by {closes} s" if by else f"between {opens} s and {closes} s"),
+        customer.stop_time is not None and f"stop_time {customer.stop_time} s",
+    ]
+    return " ".join(filter(None, clauses))
 
 
 def fleet_line(fleet):
@@ -75,7 +85,8 @@ def fleet_line(fleet):
         for mass, airspeed, watts in (*uav.hover, *uav.cruise):
             power = f"{watts} W with {mass - fleet.empty_mass} kg"
             entries.append(f"cruise {power} at {airspeed} m/s" if airspeed else f"hover {power}")
-    return f"fleet {fleet.name} {{ {'; '.join(entries)}; reserve {fleet.reserve * 100:g} % }}"
+    heading = f"fleet {fleet.name}" + (f" at {fleet.base}" if fleet.base else "")
+    return f"{heading} {{ {'; '.join(entries)}; reserve {fleet.reserve * 100:g} % }}"
 
 
 def weather_line(window):
@@ -98,7 +109,8 @@ def zone_line(zone):
         shape = f"no_fly {zone.name} within {zone.radius - zone.margin} m of {place(zone.centre)}"
     else:
         shape = f"# no-fly polygon {zone.name}: {' '.join(map(place, zone.outline))}"
-    return shape + (f" margin {zone.margin} m" if zone.margin else "")
+    hours = " from {} s to {} s".format(*zone.hours) if zone.hours else ""
+    return shape + (f" margin {zone.margin} m" if zone.margin else "") + hours
 
 
 def corridor_lines(mission):
