@@ -5,13 +5,12 @@ from itertools import product
 
 import numpy as np
 import pytest
-from uavdsl.flight.conflicts import conflict
 
 from tests.airspace.shapes import among, block, circle
 from tests.flight.reference import CALM, GROUND_SPEED, HEAVY, MEASURED, verified_leg
+from tests.flight.test_separation import conflicts
 from uavdsl import Plan, Sortie, Stop, verify
 from uavdsl.flight.legs import LegTables
-from uavdsl.flight.network import Network
 from uavdsl.flight.sortie import Physics
 from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Strategy, Weather, Wind
@@ -36,7 +35,7 @@ def on_a_grid(seed, **changes):
 
 def tracks_of(mission):
     return {
-        (i, j): geometry.ground_track(mission, tail.position, head.position)
+        (i, j): geometry.ground_track(mission, mission.windows[0], tail.position, head.position)
         for (i, tail), (j, head) in product(enumerate(mission.nodes), repeat=2)
     }
 
@@ -79,7 +78,7 @@ def test_conflicts_agree_with_the_verifier(seed):
     tracks = tracks_of(mission)
     pairs = [first + second for first, second in product(tracks, repeat=2)]
     expected = [geometry.conflict(tracks[pair[:2]], tracks[pair[2:]]) for pair in pairs]
-    assert conflict(Network(mission), *np.array(pairs * 2).T).tolist() == expected * 2
+    assert conflicts(mission, pairs) == expected
 
 
 def two_sorties(delay):
@@ -101,8 +100,8 @@ def test_legs_that_share_a_corridor_take_turns(delay, rules):
 
 def test_legs_that_share_only_a_corner_conflict():
     star = [[(0, 0), (1000, 1000), (2000, 0)], [(0, 2000), (1000, 1000), (2000, 2000)]]
-    network = Network(among([(2000, 0), (0, 2000), (2000, 2000)], corridors=star))
-    assert conflict(network, *np.array([[0], [1], [2], [3]])).tolist() == [True]
+    mission = among([(2000, 0), (0, 2000), (2000, 2000)], corridors=star)
+    assert conflicts(mission, [(0, 1, 2, 3)]) == [True]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +116,7 @@ def test_legs_that_share_only_a_corner_conflict():
 def test_the_verifier_does_not_trust_the_track(monkeypatch, zones, corridors, fault):
     mission = among([(2000, 500), (2000, -500)], *zones, corridors=corridors, weather=CALM)
     assert verify(mission, two_sorties(1000)) == []
-    monkeypatch.setattr(replay, "ground_track", lambda _, tail, head: (tail, head))
+    monkeypatch.setattr(replay, "ground_track", lambda _, __, tail, head: (tail, head))
     breach = str(verify(mission, two_sorties(1000))[0])
     assert breach == f"airspace: heavy 1 in day cannot fly Base → C1 without {fault}"
 

@@ -28,7 +28,9 @@ def lengths(mission):
     connected = network.connected(nodes[:, None], nodes)
     for tail, head in combinations(nodes, 2):
         track = network.polyline(tail, head)
-        assert (trespass(mission.airspace, track) is None) == connected[tail, head]
+        assert (trespass(mission.airspace, mission.windows[0], track) is None) == connected[
+            tail, head
+        ]
         assert network.polyline(head, tail) == track[::-1]
     return np.where(connected, network.length(nodes[:, None], nodes), np.inf)
 

@@ -1,14 +1,11 @@
-"""A new power model, or a second base, reaches the whole planner from this package alone.
-
-The language and the verifier know of neither, so the verifier is set aside.
-"""
+"""A new power model, or a second base, reaches the whole planner from this package alone."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
-from tests.flight.reference import CALM, HEAVY, mission_at, with_customer
+from tests.flight.reference import CALM, HEAVY, mission_at
 from tests.support.cases import expected, load_case
 from uavdsl.flight.power import PowerModel, power_model
 from uavdsl.mission import Point
@@ -38,19 +35,16 @@ class Hovering(PowerModel):
         return self.cruise(airspeed, cargo)
 
 
-@pytest.fixture
-def planned(toolchain, monkeypatch):
-    monkeypatch.setattr("uavdsl.verifier.Verifier.check", lambda *_: [])
-    return lambda mission: plan_on(toolchain, mission, Settings())
-
-
-def test_a_second_power_model_beside_the_first(planned, monkeypatch):
+def test_a_second_power_model_beside_the_first(toolchain, monkeypatch):
     def model_of(fleet, density):
         return Hovering(20.0) if fleet.name == "rotor" else power_model(fleet, density)
 
     monkeypatch.setattr("uavdsl.flight.legs.power_model", model_of)
+    # The verifier does not know that model.
+    monkeypatch.setattr("uavdsl.verifier.Verifier.check", lambda *_: [])
     fleets = replace(HEAVY, count=1, payload=30), replace(HEAVY, name="rotor", count=1, payload=30)
-    plan = planned(mission_at([(2000, 0), (0, 4000)], CALM, fleets=fleets, required_resistance=3))
+    mission = mission_at([(2000, 0), (0, 4000)], CALM, fleets=fleets, required_resistance=3)
+    plan = plan_on(toolchain, mission, Settings())
     assert plan.status == "optimal"
     # The rotor is the cheaper, so it flies farther: 200 s each way, and a stop.
     rotor = 200 * (800 + 20 * 40) + 60 * 20 * 40 + 200 * (800 + 20 * 10)
@@ -62,21 +56,17 @@ def test_a_second_power_model_beside_the_first(planned, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["in_line", "landing_gap", "takeoff_interval", "paper_airspeed"])
-def test_a_second_base_far_from_the_first_doubles_the_mission(planned, monkeypatch, name):
+def test_a_second_base_far_from_the_first_doubles_the_mission(toolchain, name):
     near = load_case(name)
 
     def far(node):
         x, y = node.position
         return replace(node, name=f"far {node.name}", position=Point(x + 300_000_000, y))
 
-    # The second base stands among the nodes as a customer who wants nothing.
-    base = replace(near.customers[0], position=near.base.position, name="base")
-    customers = far(base), *near.customers, *map(far, near.customers)
-    fleets = *near.fleets, *(replace(fleet, name=f"far {fleet.name}") for fleet in near.fleets)
-    mission = with_customer(replace(near, customers=customers, fleets=fleets), 1, demand=0)
-    bases = [0] * len(near.fleets) + [1] * len(near.fleets)
-    monkeypatch.setattr("uavdsl.flight.network.home_bases", lambda _: bases)
-    plan, (satisfaction, energy) = planned(mission), expected(name)
+    base, customers = far(near.base), (*near.customers, *map(far, near.customers))
+    fleets = *near.fleets, *(replace(f, name=f"far {f.name}", base=base.name) for f in near.fleets)
+    mission = replace(near, other_bases=(base,), customers=customers, fleets=fleets)
+    plan, (satisfaction, energy) = plan_on(toolchain, mission, Settings()), expected(name)
     assert plan.status == "optimal"
     assert plan.satisfaction_percent == pytest.approx(satisfaction, abs=1e-3)
     assert plan.energy_kj == pytest.approx(2 * energy, rel=1e-4)

@@ -1,15 +1,15 @@
 import random
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
-from uavdsl.flight.conflicts import conflict
 
-from tests.flight.reference import BREEZE, CALM, HEAVY, mission_at
-from uavdsl.flight.network import Network
+from tests.flight.reference import AIRSPEED, BREEZE, CALM, GROUND_SPEED, HEAVY, MEASURED, mission_at
+from uavdsl.flight.separation import Rule, TimedLegs
 from uavdsl.flight.sortie import Flight, Physics
-from uavdsl.mission import Point
+from uavdsl.mission import Airspace, CircleZone, Node, Point, Window
 from uavdsl.planner.decoding import Decoder
 from uavdsl.verifier import Verifier, geometry
 
@@ -29,12 +29,23 @@ SHAPES = {
 }
 
 
+def conflicts(mission, pairs):
+    """Whether the two legs of each row conflict. A row has a tail and a head, and then another."""
+    nodes, rows = np.array(pairs).T, np.arange(len(pairs))
+    ours, theirs = (
+        TimedLegs(0 * rows, 0 * rows, *ends, 0 * rows + 9, 0 * rows)
+        for ends in (nodes[:2], nodes[2:])
+    )
+    clashes, rules = Physics(mission).separation.encounters(ours, rows, theirs, rows)
+    return np.isin(rows, clashes.first[rules == Rule.CROSSING]).tolist()
+
+
 @pytest.mark.parametrize(("ends", "expected"), SHAPES.values(), ids=SHAPES)
 def test_shapes_of_conflict(ends, expected):
     mission = mission_at(ends)
     a, b, c, d = (customer.position for customer in mission.customers)
     assert geometry.conflict((a, b), (c, d)) is expected
-    assert conflict(Network(mission), *np.array([[1], [2], [3], [4]])).item() is expected
+    assert conflicts(mission, [(1, 2, 3, 4)]) == [expected]
 
 
 @pytest.mark.parametrize("metres", [1, 3e6], ids=["near", "beyond 64 bits"])
@@ -45,7 +56,7 @@ def test_conflicts_agree_with_the_verifier_on_a_whole_grid(metres):
     expected = [
         geometry.conflict((points[a], points[b]), (points[c], points[d])) for a, b, c, d in pairs
     ]
-    assert conflict(Network(mission), *np.array(pairs).T).tolist() == expected
+    assert conflicts(mission, pairs) == expected
 
 
 def clashing_delays(physics, first, second):
@@ -82,3 +93,51 @@ def test_forbidden_offsets_are_those_that_the_verifier_rejects():
             assert (takeoff - 100 in clashing) == bool(broken), (seed, takeoff)
             seen[frozenset(broken)] += 1
     assert seen[frozenset()] and all(seen[frozenset([rule])] for rule in RULES)
+
+
+def random_day(draw):
+    """Two bases, own stop times, and a zone that bends the legs of the first window only."""
+
+    def spot():
+        return Point(draw.randint(-1, 2) * 80_000, draw.randint(0, 2) * 60_000)
+
+    mission = mission_at([(0, 0)] * 4)
+    ours, theirs = (replace(HEAVY, turnaround=0, **draw.choice([{}, MEASURED])) for _ in range(2))
+    theirs = replace(theirs, name="slow", speed=13, base=draw.choice([None, "Depot"]))
+    return replace(
+        mission,
+        customers=tuple(
+            replace(customer, position=spot(), stop_time=draw.choice([None, 0, 0, 2, 9]))
+            for customer in mission.customers
+        ),
+        other_bases=(Node("Depot", spot()),),
+        fleets=(ours, theirs),
+        windows=(Window("a", 0, 100, BREEZE), Window("b", 100, 900, draw.choice([BREEZE, CALM]))),
+        airspace=Airspace((CircleZone("Z", Point(45_000, 25_000), 20, hours=(0, 100)),)),
+        strategy=draw.choice([AIRSPEED, GROUND_SPEED]),
+        stop_time=draw.choice([0, 1, 4]),
+        takeoff_interval=draw.choice([0, 1, 5]),
+        separation=draw.choice([None, None, 3, 20, 60]),
+    )
+
+
+def test_so_they_are_between_the_bases_and_the_windows_of_a_day():
+    seen, rules = Counter(), {*RULES, "separation"}
+    for seed in range(100):
+        draw = random.Random(seed)
+        physics = Physics(mission := random_day(draw))
+        verifier, decoder = Verifier(mission), Decoder(physics)
+        routes = [tuple(draw.sample(range(2, 6), draw.randint(1, 3))) for _ in range(2)]
+        first, second = (
+            Flight(draw.randint(0, 1), fleet, 100, stops, (1,) * len(stops))
+            for fleet, stops in enumerate([routes[0], draw.choice(routes)])
+        )
+        clashing = clashing_delays(physics, first, second)
+        edges = {delay + step for delay in clashing for step in (-1, 1)} - clashing
+        for delay in {*range(-60, 60, 6), *(edge + step for edge in edges for step in (-1, 0, 1))}:
+            flights = [first, replace(second, takeoff=100 + delay)]
+            plan = decoder.plan(decoder.candidate(flights, by_solver=False))
+            broken = rules & {breach.rule for breach in verifier.check(plan)}
+            assert (delay in clashing) == bool(broken), (seed, delay)
+            seen[frozenset(broken)] += 1
+    assert seen[frozenset()] and all(seen[frozenset([rule])] for rule in rules)

@@ -9,11 +9,11 @@ import pytest
 
 from tests.flight.reference import AIRSPEED, BREEZE, CALM, GROUND_SPEED, MEASURED, mission_at
 from tests.flight.test_separation import clashing_delays
-from tests.support import brute_force
+from tests.support import brute_sorties, brute_timing
 from tests.support.brute_geometry import tracks
 from uavdsl.analysis.resistance.analysis import analyse
 from uavdsl.analysis.resistance.trial import fly_in
-from uavdsl.flight.separation import Clashes
+from uavdsl.flight.separation import Clashes, Rule
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.flight.wind import as_wind
 from uavdsl.mission import Airspace, CircleZone, Point
@@ -52,8 +52,8 @@ def random_pair(seed):
 
 def by_brute_force(mission, flight):
     deliveries = tuple((mission.nodes[node], 1) for node in flight.stops)
-    fleet = mission.fleets[flight.fleet]
-    return brute_force.fly(mission, tracks(mission), mission.windows[0], fleet, deliveries)
+    fleet, window = mission.fleets[flight.fleet], mission.windows[0]
+    return brute_sorties.fly(mission, tracks(mission, window), window, fleet, deliveries)
 
 
 def test_forbidden_offsets_are_those_that_the_verifier_rejects():
@@ -69,7 +69,7 @@ def test_forbidden_offsets_are_those_that_the_verifier_rejects():
             broken = RULES & {breach.rule for breach in verifier.check(plan)}
             assert (delay in clashing) == bool(broken), (seed, delay)
             stated = verifier.with_closest_approach(plan).closest_approach_m
-            true = brute_force.closest(*sorties, delay)
+            true = brute_timing.closest(*sorties, delay)
             assert (np.inf if stated is None else stated) == pytest.approx(true, abs=1e-3)
             seen[frozenset(broken)] += 1
     assert min(seen[frozenset()], seen[frozenset(["separation"])]) > 100
@@ -103,7 +103,8 @@ def test_the_rule_holds_to_a_millimetre(metres, allowed):
     near, far = Flight(0, 0, 30, (1,), (30,)), Flight(0, 0, 0, (2,), (30,))
     physics = Physics(mission)
     legs, _ = physics.timed_legs([near, far])
-    clashes = physics.separation.approaches(legs, np.array([0]), legs, np.array([2]))
+    clashes, rules = physics.separation.encounters(legs, np.array([0]), legs, np.array([2]))
+    clashes = clashes.take(rules == Rule.DISTANCE)
     assert bool(((clashes.low < -30) & (clashes.high > -30)).any()) is not allowed
 
 
