@@ -8,6 +8,7 @@ from benchmarks.results import Result
 from uavdsl.mission import Goal, Mission
 from uavdsl.plans import Plan
 from uavdsl.verifier import verify
+from uavdsl.verifier.deliveries import mass_tolerance, satisfaction, shortfalls
 from uavdsl.verifier.replay import replay
 
 
@@ -23,27 +24,23 @@ def judged(result: Result, mission: Mission, plan: Plan) -> Result:
     )
     if not plan.found:
         return result
-    windows = {window.name: window for window in mission.windows}
     fleets = {fleet.name: fleet for fleet in mission.fleets}
     customers = {customer.name: customer for customer in mission.customers}
     flown = [
         replay(
             mission,
             sortie,
-            windows[sortie.window],
+            mission.windows[mission.window_number(sortie.window, sortie.takeoff_s) or 0],
             fleets[sortie.fleet],
             tuple(customers[stop.node] for stop in sortie.stops),
         )
         for sortie in plan.sorties
     ]
-    stops = [stop for sortie in plan.sorties for stop in sortie.stops]
-    delivered = math.fsum(customers[stop.node].priority * stop.delivered_kg for stop in stops)
-    wanted = math.fsum(customer.priority * customer.demand for customer in mission.customers)
     breaches = Counter(breach.rule for breach in verify(mission, plan))
     return replace(
         result,
         status="invalid" if breaches else result.status,
-        satisfaction=100 * delivered / wanted if wanted else 100,
+        satisfaction=satisfaction(mission, shortfalls(mission, plan, mass_tolerance(mission))),
         cost=math.fsum(f.distance if goal is Goal.DISTANCE else f.energy / 1000 for f in flown),
         breaches=dict(breaches),
     )

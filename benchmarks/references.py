@@ -10,6 +10,9 @@ import vrplib
 
 from uavdsl.mission import Mission
 
+_TABLES = {"expected.csv": "", "optima.csv": "optimum", "peer.csv": "peer"}
+"""Each with the kind of its answers, unless it has a column for that."""
+
 
 class Reference(NamedTuple):
     satisfaction: float
@@ -18,13 +21,14 @@ class Reference(NamedTuple):
 
 
 def expected(path: Path) -> Reference | None:
-    """From the `expected.csv` beside a mission, if it lists it."""
-    table = path.with_name("expected.csv")
-    if table.is_file():
-        for row in csv.DictReader(table.read_text(encoding="utf-8").splitlines()):
-            if row["mission"] == path.name:
+    """From a table beside the mission, if one lists it."""
+    for name, kind in _TABLES.items():
+        table = path.with_name(name)
+        lines = table.read_text(encoding="utf-8").splitlines() if table.is_file() else []
+        for row in csv.DictReader(lines):
+            if row["mission"] in (path.name, path.stem):
                 satisfaction, energy = float(row["satisfaction_percent"]), float(row["energy_kj"])
-                return Reference(satisfaction, energy, row["kind"])
+                return Reference(satisfaction, energy, row.get("kind", kind))
     return None
 
 

@@ -1,5 +1,7 @@
 """The named sets of runs."""
 
+import csv
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +14,7 @@ from uavdsl.study.importing import mission_text, read_instance
 
 PLANNERS = ("sorties", "paper", "pyvrp")
 _CASES = ROOT / "tests" / "cases"
+_DAYS = _CASES / "day"
 _QUICK_REPEATS = 5
 
 
@@ -79,6 +82,20 @@ def _separation(folders: Folders) -> Iterator[Job]:
         yield from contest(path, planners=("sorties", "pyvrp"))
 
 
+def _days(folders: Folders) -> Iterator[Job]:
+    scarce = folders.scratch / "day_400_scarce.uav"
+    text = (_DAYS / "day_400.uav").read_text(encoding="utf-8")
+    scarce.write_text(re.sub(r"count \d+", "count 2", text), encoding="utf-8")
+    for path in (*_listed(_DAYS / "peer.csv"), scarce):
+        yield from contest(path, planners=("sorties", "pyvrp"))
+
+
+def _day_proofs(_: Folders) -> Iterator[Job]:
+    for path in _listed(_DAYS / "optima.csv"):
+        for solver in ("chuffed", "gecode", "cp-sat"):
+            yield Job("sorties", path, 60, solver, expected(path))
+
+
 def _cvrplib(folders: Folders) -> Iterator[Job]:
     sources = sorted(folders.cvrplib.glob("*.vrp")) if folders.cvrplib else []
     if not sources:
@@ -119,6 +136,11 @@ def _cases(*names: str) -> list[Path]:
     return [_CASES / f"{name}.uav" for name in names]
 
 
+def _listed(table: Path) -> list[Path]:
+    rows = csv.DictReader(table.read_text(encoding="utf-8").splitlines())
+    return [table.with_name(f"{row['mission']}.uav") for row in rows]
+
+
 def _generated(folders: Folders, customers: int) -> Path:
     arguments = ("generate", "--customers", str(customers), "--seed", "1")
     run = measure("uavdsl", *arguments, most_seconds=300, most_mb=4096)
@@ -137,6 +159,8 @@ SUITES: dict[str, Callable[[Folders], Iterator[Job]]] = {
     "scale": _scale,
     "split": _split,
     "separation": _separation,
+    "days": _days,
+    "day_proofs": _day_proofs,
     "solvers": _solvers,
     "largest": _largest,
     "cvrplib": _cvrplib,

@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 
 import uavdsl
+from benchmarks.peer.rostering import rostered
 from benchmarks.peer.routing import best_routes
 from benchmarks.peer.staggering import staggered
 from uavdsl.flight.sortie import Physics
@@ -17,8 +18,9 @@ def main(path: str, seconds: str, seed: str) -> None:
     physics = Physics(uavdsl.load(path))
     # The search gets the whole limit; the staggering comes on top.
     flights, found_at = best_routes(physics, started + float(seconds), int(seed))
+    timed = (rostered if physics.mission.has_turnaround else staggered)(physics, flights)
     decoder = Decoder(physics)
-    plan = decoder.plan(decoder.candidate(staggered(physics, flights), by_solver=True))
+    plan = decoder.plan(decoder.candidate(timed, by_solver=True))
     statistics = {"first_plan_s": found_at and round(found_at - started, 3)}
     status = Status.FEASIBLE if found_at else Status.UNKNOWN
     solver = SolverRun(name="pyvrp", statistics=statistics)

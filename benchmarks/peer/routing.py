@@ -1,30 +1,21 @@
-"""A mission as PyVRP can see it: a profile for each fleet and weather, costed at half load."""
+"""A mission as PyVRP can see it: a vehicle type for each shift, with a reload for a turnaround."""
 
 import math
 import time
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
 
-import numpy as np
 import pyvrp
 
-from uavdsl.arrays import Ints
+from benchmarks.peer.profiles import FORBIDDEN, MEAN_ROUND_TRIP, Shift, profiles_of, shifts_of
 from uavdsl.flight.sortie import Flight, Physics
-from uavdsl.mission import Fleet, Goal, Mission, Weather
+from uavdsl.mission import Customer, Goal, Mission
 
-# PyVRP's penalties have a fixed range, so costs and loads are scaled to suit it.
-_MEAN_ROUND_TRIP = 10_000
-_MEAN_PRIZE = 30 * _MEAN_ROUND_TRIP
+_MEAN_PRIZE = 30 * MEAN_ROUND_TRIP
 _LEAST_CAPACITY = 100
-_FORBIDDEN = 10**8
 _SHARE_TO_SERVE_ALL = 0.3
 _INFEASIBLE_COST = 2**62
-
-
-class _Profile(NamedTuple):
-    costs: Ints
-    seconds: Ints
-    battery: int
-    """In the unit of the costs."""
 
 
 class _Stop:
@@ -43,116 +34,120 @@ class _Stop:
 
 
 def best_routes(physics: Physics, deadline: float, seed: int) -> tuple[list[Flight], float | None]:
-    """Routes that leave as their windows open, and the time at which the first were found.
+    """Routes with no thought of separation, and the time at which the first were found.
 
     PyVRP searches best when every visit is required, so prizes come only if that fails.
     """
-    mission = physics.mission
+    mission, shifts = physics.mission, shifts_of(physics)
     payload = max(fleet.payload for fleet in mission.fleets)
-    nodes = [n for n, customer in enumerate(mission.customers, 1) if 0 < customer.demand <= payload]
-    if not nodes:
+    numbered = enumerate(mission.customers, len(mission.bases))
+    orders = {n: c for n, c in numbered if 0 < max(c.demand, c.pickup) <= payload}
+    orders = {n: c for n, c in orders.items() if c.release <= _hours(mission, c)[1]}
+    if not (orders and shifts):
         return [], time.monotonic()
     lift = sum(fleet.count * fleet.payload for fleet in mission.fleets) * len(mission.windows)
-    may_serve_all = sum(mission.customers[node - 1].demand for node in nodes) <= lift
+    may_serve_all = mission.has_turnaround or sum(c.demand for c in orders.values()) <= lift
     for required in (True, False) if may_serve_all else (False,):
-        data = _problem(physics, nodes, required=required)
+        data = _problem(physics, shifts, orders, required=required)
         now = time.monotonic()
         share = _SHARE_TO_SERVE_ALL if required else 1
         stop = _Stop(deadline, now + share * (deadline - now))
         best = pyvrp.solve(data, stop, seed, collect_stats=False).best
         if best.is_feasible():
-            flights = [_flight(mission, nodes, route) for route in best.routes()]
+            flights = [
+                f for route in best.routes() for f in _flights(mission, shifts, orders, route)
+            ]
             return flights, stop.found_at or time.monotonic()
     return [], None
 
 
-def _problem(physics: Physics, nodes: list[int], *, required: bool) -> pyvrp.ProblemData:
+def worth(mission: Mission, customer: Customer) -> float:
+    """What serving it adds to the first of the goals satisfaction and orders."""
+    goal = next((g for g in mission.goals if g in (Goal.SATISFACTION, Goal.ORDERS)), None)
+    return customer.priority * (1 if goal is Goal.ORDERS else customer.mass)
+
+
+def _hours(mission: Mission, customer: Customer) -> tuple[int, int]:
+    return customer.hours or (0, mission.windows[-1].end)
+
+
+def _problem(
+    physics: Physics, shifts: list[Shift], orders: dict[int, Customer], *, required: bool
+) -> pyvrp.ProblemData:
     mission = physics.mission
-    customers = [mission.customers[node - 1] for node in nodes]
-    loads, capacities = _loads([c.demand for c in customers], [f.payload for f in mission.fleets])
-    mean_worth = sum(c.priority * c.demand for c in customers) / len(customers)
+    # A depot's service comes before each trip, the first too, and after the trip's release. So
+    # PyVRP's clock runs ahead of ours by that time, in all but the releases.
+    turnarounds = [fleet.turnaround or 0 for fleet in mission.fleets]
+    ahead = max(turnarounds)
+    masses = [mass for c in orders.values() for mass in (c.demand, c.pickup)]
+    loads, capacities = _loads(masses, [fleet.payload for fleet in mission.fleets])
+    mean_worth = sum(worth(mission, c) for c in orders.values()) / len(orders)
     clients = [
         pyvrp.Client(
             location=node,
-            delivery=[load],
-            service_duration=mission.stop_time,
-            tw_early=customer.hours[0] if customer.hours else 0,
-            tw_late=customer.hours[1] if customer.hours else mission.windows[-1].end,
-            prize=round(_MEAN_PRIZE * customer.priority * customer.demand / mean_worth)
-            * (not required),
+            delivery=[delivery],
+            pickup=[pickup],
+            service_duration=mission.stop_time_at(customer),
+            tw_early=_hours(mission, customer)[0] + ahead,
+            tw_late=_hours(mission, customer)[1] + ahead,
+            release_time=customer.release + ahead - min(turnarounds),
+            prize=round(_MEAN_PRIZE * worth(mission, customer) / mean_worth) * (not required),
             required=required,
         )
-        for node, customer, load in zip(nodes, customers, loads, strict=True)
-    ]
-    profiles = _profiles(physics)
-    vehicles = [
-        pyvrp.VehicleType(
-            num_available=fleet.count,
-            capacity=[capacity],
-            tw_early=window.start,
-            tw_late=window.end,
-            max_distance=profiles[fleet, window.weather].battery,
-            profile=list(profiles).index((fleet, window.weather)),
+        for (node, customer), delivery, pickup in zip(
+            orders.items(), loads[::2], loads[1::2], strict=True
         )
-        for window in mission.windows
-        for fleet, capacity in zip(mission.fleets, capacities, strict=True)
     ]
+    homes = list(zip(physics.network.base_of.tolist(), turnarounds, strict=True))
+    depots = list(dict.fromkeys(homes))
+    profiles, profile_of = profiles_of(physics, shifts)
+    vehicles = []
+    for (fleet, windows), profile in zip(shifts, profile_of, strict=True):
+        depot = depots.index(homes[fleet])
+        # PyVRP limits the distance of a whole route, and not that of each trip.
+        limit = FORBIDDEN - 1 if mission.has_turnaround else profiles[profile].battery
+        vehicles.append(
+            pyvrp.VehicleType(
+                num_available=mission.fleets[fleet].count,
+                capacity=[capacities[fleet]],
+                start_depot=depot,
+                end_depot=depot,
+                reload_depots=[depot] * mission.has_turnaround,
+                tw_early=mission.windows[windows[0]].start + ahead - turnarounds[fleet],
+                tw_late=mission.windows[windows[-1]].end + ahead,
+                max_distance=limit,
+                profile=profile,
+            )
+        )
     # PyVRP's stubs give its matrices a type that no array has.
-    costs: list[Any] = [profile.costs for profile in profiles.values()]
-    durations: list[Any] = [profile.seconds for profile in profiles.values()]
+    costs: list[Any] = [profile.costs for profile in profiles]
+    durations: list[Any] = [profile.seconds for profile in profiles]
     return pyvrp.ProblemData(
         [pyvrp.Location(x, y) for x, y in physics.network.positions.tolist()],
         clients,
-        [pyvrp.Depot(0)],
+        [pyvrp.Depot(base, service_duration=seconds) for base, seconds in depots],
         vehicles,
         costs,
         durations,
     )
 
 
-def _loads(demands: list[float], payloads: list[float]) -> tuple[list[int], list[int]]:
+def _loads(masses: list[float], payloads: list[float]) -> tuple[list[int], list[int]]:
     """Whole numbers, rounded so that what fits in them fits in kilograms."""
-    loads = [math.ceil(mass * 1000 - 1e-6) for mass in demands]
+    loads = [math.ceil(mass * 1000 - 1e-6) for mass in masses]
     capacities = [math.floor(mass * 1000 + 1e-6) for mass in payloads]
     unit = math.gcd(*loads, *capacities)
     factor = math.ceil(_LEAST_CAPACITY * unit / max(capacities))
     return [n // unit * factor for n in loads], [n // unit * factor for n in capacities]
 
 
-def _profiles(physics: Physics) -> dict[tuple[Fleet, Weather], _Profile]:
-    mission = physics.mission
-    numbers = np.arange(len(mission.nodes))
-    tail, head = numbers[:, None], numbers[None, :]
-    by_distance = next((g for g in mission.goals if not g.maximized), None) is Goal.DISTANCE
-    profiles: dict[tuple[Fleet, Weather], _Profile] = {}
-    scale = 0.0
-    for w, window in enumerate(mission.windows):
-        for f, fleet in enumerate(mission.fleets):
-            if (fleet, window.weather) in profiles:
-                continue
-            legs, cargo = physics.legs(f, w), fleet.payload / 2
-            seconds, joules = legs.fly(tail, head, cargo)
-            costs, battery = joules + legs.stop_energy(cargo) * (head > 0), fleet.usable_energy
-            flyable = np.isfinite(costs)
-            if by_distance:
-                # A route has one cost, so the battery becomes a range at the mean consumption.
-                metres = physics.network.length(tail, head)
-                battery *= metres[flyable].sum() / (costs[flyable].sum() or 1)
-                costs = np.where(flyable, metres, np.inf)
-            trips = (costs[0] + costs[:, 0])[1:]
-            if not scale and (trips := trips[np.isfinite(trips) & (trips > 0)]).size:
-                scale = _MEAN_ROUND_TRIP / trips.mean()
-            whole = np.where(flyable, np.rint(costs * (scale or 1)), _FORBIDDEN).astype(np.int64)
-            seconds = np.minimum(seconds, _FORBIDDEN)
-            np.fill_diagonal(whole, 0)
-            np.fill_diagonal(seconds, 0)
-            limit = min(int(battery * scale), _FORBIDDEN - 1)
-            profiles[fleet, window.weather] = _Profile(whole, seconds, limit)
-    return profiles
-
-
-def _flight(mission: Mission, nodes: list[int], route: pyvrp.Route) -> Flight:
-    window, fleet = divmod(route.vehicle_type(), len(mission.fleets))
-    stops = tuple(nodes[activity.idx] for activity in route if activity.is_client())
-    amounts = tuple(mission.customers[node - 1].demand for node in stops)
-    return Flight(window, fleet, mission.windows[window].start, stops, amounts)
+def _flights(
+    mission: Mission, shifts: list[Shift], orders: dict[int, Customer], route: pyvrp.Route
+) -> Iterator[Flight]:
+    """One for each trip, in the first window of the shift, at about PyVRP's time."""
+    (fleet, windows), nodes = shifts[route.vehicle_type()], list(orders)
+    ahead = max(each.turnaround or 0 for each in mission.fleets)
+    for _, (start, *visits) in groupby(route, lambda activity: activity.trip):
+        if stops := tuple(nodes[visit.idx] for visit in visits if visit.is_client()):
+            amounts = tuple(orders[node].mass for node in stops)
+            yield Flight(windows[0], fleet, start.end_time - ahead, stops, amounts)

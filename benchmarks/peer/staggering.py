@@ -1,4 +1,4 @@
-"""Take-off times for routes that were chosen with no thought of separation."""
+"""Take-off times for routes that keep to their windows, with the fewest breaches of separation."""
 
 import random
 from collections import defaultdict
@@ -68,7 +68,9 @@ def _takeoff_span(physics: Physics, flight: Flight) -> Span:
     *arrivals, landing = (physics.log(flight).arrivals - flight.takeoff).tolist()
     widest = first, last = window.start, max(window.end - landing, window.start)
     for node, arrival in zip(flight.stops, arrivals, strict=True):
-        if hours := mission.customers[node - 1].hours:
+        customer = mission.customers[node - len(mission.bases)]
+        first = max(first, customer.release)
+        if hours := customer.hours:
             first, last = max(first, hours[0] - arrival), min(last, hours[1] - arrival)
     return (first, last) if first <= last else widest
 
