@@ -10,6 +10,7 @@ from uavdsl.study.checks import cross_checked, warnings
 from uavdsl.study.folder import Folder
 from uavdsl.study.records import Entry, Result
 from uavdsl.study.reporting.spreadsheet import write_csv
+from uavdsl.study.reporting.tables import runs
 from uavdsl.study.scoring import contests
 
 ENTRY = Entry(
@@ -151,3 +152,30 @@ def test_no_text_is_a_formula_in_the_results(tmp_path, text, cell):
     with (tmp_path / "results.csv").open(encoding="utf-8", newline="") as file:
         (row,) = csv.DictReader(file)
     assert (row["message"], row["seconds"]) == (cell, "-1")
+
+
+def day_result(status, orders, waiting):
+    goals = GoalResult(name="orders", value=orders), GoalResult(name="waiting", value=waiting)
+    return Result(status=status, plan=Plan(status=Status(status), goals=goals, sorties=()))
+
+
+@pytest.mark.parametrize(
+    ("orders", "waiting", "flag"),
+    [
+        (90, 10_009, None),
+        (90, 10_011, "false optimal: waiting"),
+        (89.9999, 5000, "false optimal: orders"),
+    ],
+)
+def test_orders_are_proven_exactly_and_waiting_to_its_resolution(orders, waiting, flag):
+    rows = rows_of(day_result("optimal", orders, waiting), day_result("feasible", 90, 10_000))
+    assert [found[: len(flag or "")] for found in rows[0].flags] == [flag] * bool(flag)
+
+
+def test_orders_and_waiting_are_scored_and_listed():
+    results = (day_result("feasible", *values) for values in [(90, 900), (90, 800), (80, 100)])
+    [contest] = contests(rows_of(*results))
+    assert contest.borda(complete=False) == {"s0": 1, "s1": 2, "s2": 0}
+    heading, first = runs(contest).columns, runs(contest).rows[0]
+    cells = dict(zip(heading, first, strict=True))
+    assert (cells["Orders %"], cells["Waiting s"]) == ("90.0", "900.0")

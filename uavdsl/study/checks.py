@@ -12,10 +12,16 @@ from uavdsl.study.records import Entry, Result, ResultRow, RunFailure
 from uavdsl.tolerances import COST_RESOLUTION, WIND_RESOLUTION
 from uavdsl.verifier import verify
 
-_RESOLUTION: dict[str, float] = {Goal.ENERGY: COST_RESOLUTION, Goal.DISTANCE: COST_RESOLUTION}
+_RESOLUTION: dict[str, float] = dict.fromkeys(
+    (Goal.ENERGY, Goal.DISTANCE, Goal.WAITING), COST_RESOLUTION
+)
 _ROUNDING = 0.0015
 """What the digits of a plan file can hide."""
-_SLACK: dict[str, float] = {Goal.SATISFACTION: 1e-6, Goal.RESISTANCE: WIND_RESOLUTION + _ROUNDING}
+_SLACK: dict[str, float] = {
+    Goal.SATISFACTION: 1e-6,
+    Goal.ORDERS: 1e-6,
+    Goal.RESISTANCE: WIND_RESOLUTION + _ROUNDING,
+}
 _NOTABLE_LOAD = 0.5
 _CLOCK_SLACK = 0.05
 

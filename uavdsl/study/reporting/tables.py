@@ -5,10 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
+from uavdsl.mission import Goal
 from uavdsl.study.records import ResultRow
 from uavdsl.study.scoring import Contest
 
 NOTHING = "-"
+
+_GOAL_HEADINGS = {Goal.ORDERS: "Orders %", Goal.WAITING: "Waiting s"}
+"""Columns that the runs get only where a mission has that goal."""
 
 
 @dataclass(frozen=True)
@@ -105,11 +109,15 @@ def effort(contest: Contest) -> SummaryTable:
 
 
 def runs(contest: Contest) -> SummaryTable:
+    rows = (row for instance in contest.instances for row in instance.values())
+    asked = {goal.name for row in rows for goal in row.result.goals}
+    further = {goal: heading for goal, heading in _GOAL_HEADINGS.items() if goal in asked}
     lines = []
     for instance in contest.instances:
         for name, row in instance.items():
             result = row.result
             plan = result.found
+            values = {goal.name: goal.value for goal in result.goals}
             lines.append(
                 [
                     row.entry.mission,
@@ -118,6 +126,7 @@ def runs(contest: Contest) -> SummaryTable:
                     str(row.entry.seed),
                     _figure(plan.satisfaction_percent if plan else None, 1),
                     _figure(plan.energy_kj if plan else None, 1),
+                    *(_figure(values.get(goal), 1) for goal in further),
                     *(_figure(result.weakest(key), 2) for key in ("v_min", "v_max")),
                     _figure(result.seconds, 2),
                 ]
@@ -125,7 +134,11 @@ def runs(contest: Contest) -> SummaryTable:
     return SummaryTable(
         "Runs",
         "vMIN and vMAX are those of the weakest flying window, in m/s.",
-        ("Mission", "Solver", "Status", "Seed", "Served %", "Energy kJ", "vMIN", "vMAX", "Seconds"),
+        (
+            *("Mission", "Solver", "Status", "Seed", "Served %", "Energy kJ"),
+            *further.values(),
+            *("vMIN", "vMAX", "Seconds"),
+        ),
         lines,
         words=3,
     )
