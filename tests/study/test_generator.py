@@ -66,6 +66,42 @@ def test_every_parameter_reaches_the_mission():
     assert mission.goals == (Goal.SATISFACTION, Goal.MAKESPAN)
 
 
+def test_a_day_has_deadlines_pickups_turning_wind_and_separation():
+    mission = mission_of(kind="day", customers=100, seed=1)
+    assert (mission.separation, mission.fleets[0].turnaround) == (100, 300)
+    assert [(w.start, w.end) for w in mission.windows] == [
+        (h * 3600, h * 3600 + 3600) for h in range(10)
+    ]
+    assert len({window.weather.wind for window in mission.windows}) > 5
+    assert {c.hours[1] - c.release for c in mission.customers} == {3600, 5400, 7200}
+    assert 10 < sum(customer.pickup > 0 for customer in mission.customers) < 40
+
+
+@pytest.mark.parametrize(
+    ("customers", "uavs", "counts"),
+    [(250, 5, [5]), (251, 5, [3, 2]), (800, 7, [3, 2, 2]), (800, 1, [1])],
+)
+def test_a_larger_day_has_more_bases_which_share_the_uavs(customers, uavs, counts):
+    mission = mission_of(kind="day", customers=customers, uavs=uavs)
+    assert [fleet.count for fleet in mission.fleets] == counts
+    assert tuple(map(mission.base_of, mission.fleets)) == mission.bases
+
+
+def test_the_parameters_reach_a_day():
+    mission = mission_of(
+        kind="day",
+        windows=4,
+        window_length="30min",
+        wind="calm",
+        crossings="ignored",
+        goals="orders, waiting",
+    )
+    assert [(w.end, w.weather.wind.speed) for w in mission.windows][-1] == (7200, 0)
+    assert max(customer.hours[1] for customer in mission.customers) <= 7200
+    assert (mission.separation, mission.exclusive_crossings) == (None, False)
+    assert mission.goals == (Goal.ORDERS, Goal.WAITING)
+
+
 def test_clustered_customers_lie_closer_together():
     def spacing(layout):
         points = [c.position for c in mission_of(customers=60, layout=layout).customers]
@@ -83,6 +119,9 @@ def test_clustered_customers_lie_closer_together():
         {"uavs": 1, "demand": "20..80", "customers": 6},
         {"window_length": "30min", "windows": 2, "area": 50},
         {"customers": 2, "demand": 200, "split": 20},
+        {"kind": "day"},
+        {"kind": "day", "area": 3000, "customers": 6, "strategy": "constant_airspeed"},
+        {"kind": "day", "windows": 2, "customers": 8},
     ],
     ids=str,
 )
@@ -102,6 +141,7 @@ def test_what_is_left_open_is_sized_to_serve_everyone(toolchain, given):
         ({"battery": -1}, "battery: `-1` is not from"),
         ({"wind": "10 m/s"}, "wind: `10 m/s` is not a wind"),
         ({"split": 100}, "split: the step is above the payload of 90 kg"),
+        ({"kind": "day", "split": 1}, "split: a day has pick-ups"),
         ({"goals": "enrgy"}, "did you mean `energy`"),
     ],
 )

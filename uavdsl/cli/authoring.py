@@ -124,32 +124,40 @@ def generate(
     seed: Annotated[int, _option("N", "The same seed gives the same mission.")] = 0,
     kind: Annotated[
         str | None,
-        _option("NAME", "freight (default): three 30 kg orders a sortie; or light parcels."),
+        _option("NAME", "freight (default), light parcels, or a working day with deadlines."),
     ] = None,
     area: Annotated[
-        str | None, _option("KM2", "Of the square around the base: 200, or 100 for parcels.")
+        str | None,
+        _option("KM2", "Of the square around the base: 200; 100 for parcels, 144 for a day."),
     ] = None,
     layout: Annotated[str | None, _option("NAME", "uniform (default) or clustered.")] = None,
     demand: Annotated[str | None, _option("KG", "One figure, or a range such as 5..40.")] = None,
     priorities: Annotated[int | None, _option("N", "Draw each priority from 1 to N.")] = None,
     uavs: Annotated[int | None, _option("N", "By default, enough to serve everyone.")] = None,
-    payload: Annotated[str | None, _option("KG", "90, or 10 for parcels.")] = None,
+    payload: Annotated[str | None, _option("KG", "90; 10 for parcels, 5 for a day.")] = None,
     battery: Annotated[
-        str | None, _option("KJ", "8000, or 2200 for parcels; more if the area needs it.")
+        str | None,
+        _option("KJ", "8000; 2200 for parcels, 3600 for a day; more if the area needs it."),
     ] = None,
-    windows: Annotated[int | None, _option("N", "By default, enough to serve everyone.")] = None,
+    windows: Annotated[
+        int | None, _option("N", "By default, enough to serve everyone; 10 for a day.")
+    ] = None,
     window_length: Annotated[
-        str | None, _option("SECONDS", "40min works too. By default, long enough.")
+        str | None, _option("SECONDS", "40min works too. By default, long enough; 1h for a day.")
     ] = None,
     wind: Annotated[
         list[str] | None,
         _option("WIND", "As in '10 m/s from 160 deg'. Repeat it, and the windows take turns."),
     ] = None,
     strategy: Annotated[
-        str | None, _option("NAME", "constant_airspeed (default) or constant_ground_speed.")
+        str | None,
+        _option("NAME", "constant_airspeed (default), or constant_ground_speed as for a day."),
     ] = None,
     split: Annotated[str | None, _option("KG", "Let deliveries be split by this step.")] = None,
-    crossings: Annotated[str | None, _option("NAME", "exclusive (default) or ignored.")] = None,
+    crossings: Annotated[
+        str | None,
+        _option("NAME", "exclusive (default) or ignored. A day has a separation instead."),
+    ] = None,
     goals: Annotated[
         str | None, _option("NAMES", "In order of rank, such as satisfaction,makespan.")
     ] = None,

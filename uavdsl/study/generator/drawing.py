@@ -4,8 +4,9 @@ Each matter has a random stream of its own, so that a sweep over one parameter l
 of the mission as it is. Only `random()` is used, whose sequence Python promises to keep.
 """
 
+import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 from random import Random
 from statistics import NormalDist
@@ -19,15 +20,27 @@ _TOWN_SPREAD = 0.12
 """The standard deviation around a town's centre, as a share of half the area's side."""
 _WINDS = 6
 _WIND_SPEEDS = (6, 12)
+_DAY_WIND_SPEEDS = (2, 8)
+_ORDERS_FOR_A_BASE = 500
+_SHARE_WITH_PICKUP = 0.25
+_STEPS_OF_A_DAY = 120
+"""Releases and deadlines fall on these: in ten hours, every five minutes."""
+_STEPS_TO_DELIVER = (12, 18, 24)
+
+Place = tuple[int, int]
 
 
 class Site(NamedTuple):
-    """Metres east and north of the base, and kilograms."""
+    """Metres east and north of the centre, kilograms, and seconds."""
 
     x: int
     y: int
     demand: float
     priority: int = 1
+    pickup: float = 0
+    release: int = 0
+    by: int = 0
+    """0 for no deadline."""
 
 
 def draw_sites(recipe: Recipe) -> list[Site]:
@@ -46,6 +59,47 @@ def draw_sites(recipe: Recipe) -> list[Site]:
     return sites
 
 
+def day_bases(recipe: Recipe) -> list[Place]:
+    """One at the centre, or several on a ring halfway out. Each has a UAV."""
+    number = min(math.ceil(recipe.customers / _ORDERS_FOR_A_BASE + 0.5), recipe.uavs or math.inf)
+    radius = _half_side(recipe) / 2 if number > 1 else 0
+    ring = (cmath.rect(radius, math.tau * turn / number) for turn in range(int(number)))
+    return [(round(at.real), round(at.imag)) for at in ring]
+
+
+def nearest(bases: Sequence[Place], site: Site) -> Place:
+    return min(bases, key=lambda base: math.dist(base, (site.x, site.y)))
+
+
+def draw_orders(recipe: Recipe, bases: Sequence[Place]) -> Iterator[Site]:
+    """The sites of a day. A far one comes earlier, and has longer, if it would be out of reach."""
+    pickups, times = _stream(recipe, "pickups"), _stream(recipe, "times")
+    step = max(recipe.day_length // _STEPS_OF_A_DAY, 1)
+    for site in draw_sites(recipe):
+        pickup = _demand(pickups, recipe) * (pickups.random() < _SHARE_WITH_PICKUP)
+        metres = math.dist(nearest(bases, site), (site.x, site.y))
+        # No drawn wind takes more than half the speed.
+        way = math.ceil((2 * metres / recipe.fleet.speed + recipe.usual.stop_time) / step)
+        latest = recipe.day_length // step - max(*_STEPS_TO_DELIVER, 2 * way)
+        release = _between(times, 0, max(latest, 0))
+        allowed = _STEPS_TO_DELIVER[_between(times, 0, len(_STEPS_TO_DELIVER) - 1)]
+        by = min((release + max(allowed, way)) * step, recipe.day_length)
+        yield site._replace(pickup=pickup, release=release * step, by=by)
+
+
+def draw_day_winds(recipe: Recipe) -> tuple[Wind, ...]:
+    """Unless they are given, each window's wind is a little off the one before."""
+    if recipe.wind:
+        return recipe.wind[: recipe.windows]
+    stream, (least, most) = _stream(recipe, "winds"), _DAY_WIND_SPEEDS
+    winds = [Wind(_between(stream, least, most), _between(stream, 0, 359))]
+    while len(winds) < (recipe.windows or 0):
+        speed = round(winds[-1].speed + _between(stream, -15, 15) / 10, 1)
+        bearing = winds[-1].from_bearing + _between(stream, -25, 25)
+        winds.append(Wind(min(max(speed, least), most), bearing % 360))
+    return tuple(winds)
+
+
 def draw_winds(recipe: Recipe) -> tuple[Wind, ...]:
     """The windows take these in turn."""
     stream = _stream(recipe, "winds")
@@ -55,9 +109,13 @@ def draw_winds(recipe: Recipe) -> tuple[Wind, ...]:
     return winds[: recipe.windows]
 
 
+def _half_side(recipe: Recipe) -> int:
+    return math.floor(math.sqrt(recipe.area or recipe.usual.area) * 500)
+
+
 def _positions(recipe: Recipe) -> Iterator[tuple[int, int]]:
     stream = _stream(recipe, "positions")
-    half = math.floor(math.sqrt(recipe.area or recipe.usual.area) * 500)
+    half = _half_side(recipe)
     if recipe.layout == "uniform":
         while True:
             yield _between(stream, -half, half), _between(stream, -half, half)

@@ -22,12 +22,27 @@ class Kind(NamedTuple):
     demand: tuple[float, float]
     stop_time: int
     takeoff_interval: int
+    defaults: Mapping[str, Any] = {}
+    """Of the recipe's own fields."""
 
 
 KINDS = {
     "freight": Kind(Fleet("heavy", 1, 90, 8e6, 42, 0.54, 1.2, 8.7, 20), 200, (30, 30), 60, 20),
     "parcels": Kind(
         Fleet("light", 1, 10, 2.2e6, 12, 0.5, 0.25, 2.6, 20, reserve=0.15), 100, (0.5, 2.5), 30, 10
+    ),
+    "day": Kind(
+        Fleet("light", 1, 5, 3.6e6, 10, 0.9, 0.2, 1.6, 16, reserve=0.2, turnaround=300),
+        area=144,
+        demand=(0.5, 2.5),
+        stop_time=60,
+        takeoff_interval=20,
+        defaults={
+            "windows": 10,
+            "window_length": 3600,
+            "strategy": Strategy.CONSTANT_GROUND_SPEED.value,
+            "crossings": None,
+        },
     ),
 }
 
@@ -51,12 +66,23 @@ class Recipe:
     wind: tuple[Wind, ...] = ()
     strategy: str = Strategy.CONSTANT_AIRSPEED.value
     split: float | None = None
-    crossings: str = "exclusive"
+    crossings: str | None = "exclusive"
+    """None for a `separation` in its place."""
     goals: tuple[Goal, ...] = ()
 
     @property
     def usual(self) -> Kind:
         return KINDS[self.kind]
+
+    @property
+    def is_day(self) -> bool:
+        """Whether UAVs fly again and again, for orders that come in through the day."""
+        return self.usual.fleet.turnaround is not None
+
+    @property
+    def day_length(self) -> int:
+        """In seconds, where the windows are given."""
+        return (self.windows or 0) * int(self.window_length or 0)
 
     @property
     def fleet(self) -> Fleet:
@@ -115,7 +141,10 @@ PARAMETERS: dict[str, Callable[[object], Any]] = {
 
 def read_recipe(given: Mapping[str, object], label: Callable[[str], str] = str) -> Recipe:
     """`label` gives a parameter's name as the user wrote it, for errors."""
-    recipe = Recipe(**values.read_keys(given, PARAMETERS, label))
+    read = values.read_keys(given, PARAMETERS, label)
+    recipe = Recipe(**{**KINDS[read.get("kind", Recipe.kind)].defaults, **read})
+    if recipe.split and recipe.is_day:
+        raise InputError(f"{label('split')}: a day has pick-ups, so its deliveries are whole")
     if recipe.split and recipe.split > (payload := recipe.fleet.payload):
         raise InputError(f"{label('split')}: the step is above the payload of {payload:g} kg")
     return recipe

@@ -13,7 +13,7 @@ import numpy as np
 
 from uavdsl.flight.power import power_model
 from uavdsl.flight.routes import load_profile
-from uavdsl.flight.wind import fly_straight
+from uavdsl.flight.wind import Winds, fly_straight
 from uavdsl.language import limits
 from uavdsl.mission import STANDARD_AIR_DENSITY, Fleet, Strategy, Wind
 from uavdsl.study.generator.drawing import Site
@@ -67,6 +67,18 @@ def size(recipe: Recipe, sites: Sequence[Site], winds: Sequence[Wind]) -> Sizes:
     return Sizes(replace(sweep.fleet, count=uavs), windows, length)
 
 
+def flyable_winds(recipe: Recipe, winds: Sequence[Wind]) -> Winds:
+    """As a column. A wind that no UAV can fly against grounds its windows, whatever their size."""
+    holds_ground = recipe.strategy == Strategy.CONSTANT_GROUND_SPEED
+    flyable = [wind.vector for wind in winds if holds_ground or wind.speed < recipe.fleet.speed]
+    return np.array([[complex(*wind)] for wind in flyable] or [[0j]])
+
+
+def battery_for(fleet: Fleet, energy: float) -> float:
+    """The fleet's own, or a round figure that gives so much above the reserve."""
+    return max(fleet.battery, _round_up(energy / (1 - fleet.reserve), _BATTERY_STEP))
+
+
 def _full_loads(recipe: Recipe, sites: Sequence[Site]) -> tuple[dict[Site, int], list[Site]]:
     """The number of full loads for each demand that needs some, and what is then left over."""
     payload = recipe.fleet.payload
@@ -86,16 +98,12 @@ class _Sweep:
         self.fleet = recipe.fleet
         self._recipe = recipe
         self._strategy = Strategy(recipe.strategy)
-        # A wind that no UAV can fly against grounds its windows, whatever their size.
-        holds_ground = self._strategy is Strategy.CONSTANT_GROUND_SPEED
-        flyable = [wind.vector for wind in winds if holds_ground or wind.speed < self.fleet.speed]
-        self._winds = np.array([[complex(*wind)] for wind in flyable] or [[0j]])
+        self._winds = flyable_winds(recipe, winds)
 
     def grow_battery(self, sites: Sequence[Site]) -> None:
         costs = (self.cost([site]) for site in sites)
         most = max((cost.energy for cost in costs if cost.seconds < _LONGEST_SORTIE), default=0)
-        needed = _round_up(most / (1 - self.fleet.reserve), _BATTERY_STEP)
-        self.fleet = replace(self.fleet, battery=max(self.fleet.battery, needed))
+        self.fleet = replace(self.fleet, battery=battery_for(self.fleet, most))
 
     def tours(self, sites: Sequence[Site]) -> list[list[Site]]:
         tours: list[list[Site]] = []
