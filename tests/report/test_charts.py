@@ -6,8 +6,8 @@ from matplotlib.text import Text
 import uavdsl
 from tests.report.samples import TRIANGLE, page_of, plan_of, sortie
 from uavdsl.mission import Airspace, Point, PolygonZone
+from uavdsl.output.charts.background import Background
 from uavdsl.output.charts.canvas import MARGIN, new_canvas
-from uavdsl.output.charts.route_map import Background
 from uavdsl.output.charts.style import save_figure
 from uavdsl.output.flown import fly
 

@@ -87,10 +87,13 @@ def _summary(analysis: "Analysis") -> str:
     warnings = [counted(len(analysis.warnings), "warning")] if analysis.warnings else []
     if (mission := analysis.mission) is None:
         return ", ".join([counted(len(analysis.errors), "error"), *warnings])
+    pickups = sum(customer.pickup > 0 for customer in mission.customers)
     sizes = [
         counted(len(mission.customers), "customer"),
+        *([counted(pickups, "pick-up")] if pickups else []),
+        *([counted(len(mission.bases), "base")] if mission.other_bases else []),
         counted(sum(fleet.count for fleet in mission.fleets), "UAV"),
-        counted(len(mission.windows), "flying window"),
+        counted(len({window.name for window in mission.windows}), "flying window"),
     ]
     if zones := mission.airspace.zones:
         sizes.append(counted(len(zones), "no-fly zone"))

@@ -19,7 +19,9 @@ def near_miss(plan: Plan, mission: Mission | None) -> str | None:
     if metres is None or metres >= (separation - 0.01 if separation else NEAR_MISS_METRES):
         return None
     cure = "add `separation 50 m` to the mission, in place of any `crossings`, and plan again"
-    if separation:
+    if mission and separation and mission.has_turnaround:
+        cure = "that breaks `separation`, so do not fly this plan"
+    elif separation:
         cure = "`separation` holds only within a flying window, so leave a gap between the two"
     return f"near miss: {number(metres, 1)} m between {approach_text(plan, mission)}; {cure}"
 

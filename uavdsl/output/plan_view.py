@@ -1,7 +1,8 @@
 """A plan on the terminal: a summary, a table for each window, and who is left out."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rich.console import Group, RenderableType
 from rich.table import Column, Table
@@ -9,6 +10,7 @@ from rich.text import Text
 
 from uavdsl.mission import Goal, Mission, Window
 from uavdsl.output.cautions import approach_text, near_miss
+from uavdsl.output.hours import whole_windows
 from uavdsl.output.text import LongTable, plain, plain_lines, table
 from uavdsl.plans import GoalResult, Plan, Sortie, Status, Unserved, WindLimit
 from uavdsl.plans.clock import clock, duration
@@ -28,11 +30,13 @@ def plan_view(plan: Plan, mission: Mission | None) -> RenderableType:
     by_window: dict[str, list[Sortie]] = defaultdict(list)
     for sortie in plan.sorties:
         by_window[sortie.window].append(sortie)
-    windows = {window.name: window for window in mission.windows} if mission else {}
+    windows = whole_windows(mission.windows if mission else ())
+    batteries = _batteries(plan, mission, windows) if mission else {}
+    collects = any(stop.collected_kg for sortie in plan.sorties for stop in sortie.stops)
     parts: list[RenderableType] = []
     for name, sorties in by_window.items():
         heading = window_heading(windows[name], mission) if name in windows else plain(name, "bold")
-        parts += [heading, _sorties(sorties, mission), ""]
+        parts += [heading, _sorties(sorties, mission, batteries, collects), ""]
     if plan.unserved:
         parts += [*_unserved(plan), ""]
     return Group(*parts, *_summary(plan, mission))
@@ -68,7 +72,7 @@ def hardest_first(unserved: Iterable[Unserved]) -> list[Unserved]:
 
 def proof_text(goal: GoalResult, plan: Plan) -> str:
     """What is known of better plans. A bound covers only those as good in the earlier goals."""
-    if not plan.sorties and goal.name != Goal.SATISFACTION:
+    if not plan.sorties and goal.name not in (Goal.SATISFACTION, Goal.ORDERS):
         return "nothing flies"
     if goal.bound is None:
         return "no bound known"
@@ -82,27 +86,47 @@ def proof_text(goal: GoalResult, plan: Plan) -> str:
     return f"bound {goal_figure(goal.name, goal.bound)}{among}, {gap_figure(goal.gap)}"
 
 
-def _sorties(sorties: Sequence[Sortie], mission: Mission | None) -> LongTable:
-    batteries = {fleet.name: fleet.battery for fleet in mission.fleets} if mission else {}
-    columns = ["UAV", "Take-off", "Stop", "Arrival", "kg", "Landing", "km", "kJ"]
-    columns += ["Battery"] if batteries else []
+def _sorties(
+    sorties: Sequence[Sortie],
+    mission: Mission | None,
+    batteries: Mapping[Sortie, str],
+    collects: bool,
+) -> LongTable:
+    stop_columns = ["UAV", "Take-off", "Stop", "Arrival", "kg", *["kg back"] * collects]
+    columns = [*stop_columns, "Landing", "km", "kJ", *(["Battery"] if mission else [])]
     rows: list[list[str]] = []
     for sortie in sorties:
         visits = [
             ["", "", stop.node, clock(stop.arrival_s, mission), number(stop.delivered_kg)]
+            + [number(stop.collected_kg) if stop.collected_kg else ""] * collects
             for stop in sortie.stops
-        ] or [[""] * 5]
+        ] or [[""] * len(stop_columns)]
         visits[0][:2] = f"{sortie.fleet} {sortie.uav}", clock(sortie.takeoff_s, mission)
-        visits[-1] += [clock(sortie.landing_s, mission), *_costs(sortie, batteries)]
+        visits[-1] += [
+            clock(sortie.landing_s, mission),
+            "" if sortie.distance_m is None else f"{sortie.distance_m / 1000:,.1f}",
+            "" if sortie.energy_kj is None else f"{sortie.energy_kj:,.1f}",
+            *([batteries[sortie]] if sortie in batteries else []),
+        ]
         rows += [row + [""] * (len(columns) - len(row)) for row in visits]
     return LongTable(columns, ("UAV", "Stop"), rows, first_style="cyan")
 
 
-def _costs(sortie: Sortie, batteries: dict[str, float]) -> Iterator[str]:
-    yield "" if sortie.distance_m is None else f"{sortie.distance_m / 1000:,.1f}"
-    yield "" if sortie.energy_kj is None else f"{sortie.energy_kj:,.1f}"
-    if sortie.energy_kj is not None and batteries.get(sortie.fleet):
-        yield f"{sortie.energy_kj * 1000 / batteries[sortie.fleet] * 100:.0f} % used"
+def _batteries(plan: Plan, mission: Mission, windows: Mapping[str, Window]) -> dict[Sortie, str]:
+    """A sortie that runs on may use more than its stated energy, which is for its own window."""
+    full = {fleet.name: fleet.battery for fleet in mission.fleets}
+    used = {
+        sortie: f"{sortie.energy_kj * 1000 / full[sortie.fleet] * 100:.0f} % used"
+        for sortie in plan.sorties
+        if sortie.energy_kj is not None and sortie.fleet in full
+    }
+    late = [s for s in used if s.window in windows and (s.landing_s or 0) > windows[s.window].end]
+    if late and mission.has_turnaround:
+        from uavdsl.output.flown import most_energy
+
+        for sortie, joules in zip(late, most_energy(mission, late), strict=True):
+            used[sortie] = f"up to {math.ceil(joules / full[sortie.fleet] * 100)} %"
+    return used
 
 
 def _unserved(plan: Plan) -> Iterator[RenderableType]:
@@ -163,6 +187,8 @@ def _totals(plan: Plan, mission: Mission | None) -> Iterator[tuple[str, Text]]:
         else:
             yield "closest approach", remarked(f"{number(plan.closest_approach_m, 1)} m", who)
     flights = [counted(len(plan.sorties), "sortie")]
+    if plan.sorties and mission and mission.has_turnaround:
+        flights[0] += f" by {counted(len({(s.fleet, s.uav) for s in plan.sorties}), 'UAV')}"
     if plan.sorties and plan.distance_m is not None:
         flights.append(f"{plan.distance_m / 1000:,.1f} km")
     if plan.sorties and plan.flight_time_s is not None:
@@ -170,6 +196,16 @@ def _totals(plan: Plan, mission: Mission | None) -> Iterator[tuple[str, Text]]:
     if plan.sorties and plan.makespan_s is not None:
         flights.append(f"last landing at {clock(plan.makespan_s, mission)}")
     yield "flying", Text(", ".join(flights))
+    if mission and mission.other_bases:
+        yield from _by_base(plan, mission)
+
+
+def _by_base(plan: Plan, mission: Mission) -> Iterator[tuple[str, Text]]:
+    sorties = Counter(sortie.fleet for sortie in plan.sorties)
+    for base in mission.bases:
+        names = [fleet.name for fleet in mission.fleets if mission.base_of(fleet) is base]
+        if counts := [f"{counted(sorties[n], 'sortie')} of {n}" for n in names if sorties[n]]:
+            yield "", plain(f"from {base.name}: {', '.join(counts)}")
 
 
 def remarked(figure: str, remark: str) -> Text:

@@ -1,7 +1,8 @@
 """Maps of the routes: one for each window, and one of the whole plan. North is up."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uavdsl.arrays import Floats
-from uavdsl.mission import Airspace, CircleZone, Mission, Node, Point, PolygonZone, Window
+from uavdsl.mission import Mission, Node, Point, Window
+from uavdsl.output.charts.background import Background
 from uavdsl.output.charts.canvas import (
     Box,
     Canvas,
@@ -22,13 +24,10 @@ from uavdsl.output.charts.canvas import (
 )
 from uavdsl.output.charts.style import BLUE, GREY, INK, MARKERS, PALETTE, RULE, colour, plain
 from uavdsl.output.flown import FlownSortie, FlownWindow
+from uavdsl.output.hours import zone_hours
 from uavdsl.output.plan_view import span_text, wind_text
 from uavdsl.plans.figures import counted, number
 
-_WAYPOINT = {"marker": "d", "markersize": 4, "color": GREY, "mfc": "white", "linestyle": "none"}
-_ZONE, _MARGIN, _EDGE, _CORRIDOR = "#EBCFC6", "#F6E9E4", "#A8553A", "#D5E3EE"
-_DETAIL = 2000
-"""Outlines are simplified to this part of their own size."""
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _SIDE_COST = np.arange(len(_SIDES)) / len(_SIDES)
 _MOST_NAMES = 40
@@ -38,49 +37,9 @@ _SHORTEST_ARROWED = 16.0
 _SMALLEST_EXTENT_MM = 20_000
 _PADDING = np.array([44.0, 24.0])
 _BASE = {"marker": "s", "markersize": 7.5, "color": INK, "mec": "white", "linestyle": "none"}
+_PLATE = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
 _OTHER = {"marker": "o", "markersize": 3.2, "color": "#AAB3BD", "mew": 0, "linestyle": "none"}
 _UNSERVED = {"marker": "x", "markersize": 4.5, "color": INK, "mew": 1.1, "linestyle": "none"}
-
-
-class Background:
-    """No-fly zones, corridors and waypoints. Outlines are worked out once, for all the maps."""
-
-    def __init__(self, airspace: Airspace) -> None:
-        self.airspace = airspace
-        self.zones = [(zone.name, _rings(zone, 0)) for zone in airspace.zones]
-        wide = [zone for zone in airspace.zones if isinstance(zone, PolygonZone) and zone.margin]
-        self._margins = [ring for zone in wide for ring in _rings(zone, zone.margin)]
-
-    def key(self) -> Key:
-        band = {"linewidth": 6, "solid_capstyle": "butt"}
-        entries: Sequence[tuple[object, str, dict[str, object]]] = (
-            (self.zones, "no-fly zone", band | {"color": _ZONE}),
-            (self._margins, "margin", {"color": _EDGE, "linewidth": 0.6, "linestyle": "--"}),
-            (self.airspace.corridors, "corridor", band | {"color": _CORRIDOR}),
-            (self.airspace.waypoints, "waypoint", _WAYPOINT),
-        )
-        return [(text, how) for present, text, how in entries if present]
-
-    def draw(self, canvas: Canvas, to_page: Callable[[Sequence[Point] | Floats], Floats]) -> None:
-        edge = {"edgecolor": _EDGE, "linewidth": 0.6}
-        canvas.areas(map(to_page, self._margins), _MARGIN, linestyle="--", **edge)
-        canvas.areas([to_page(ring) for _, rings in self.zones for ring in rings], _ZONE, **edge)
-        canvas.lines(map(to_page, self.airspace.corridors), _CORRIDOR, 6, capstyle="round")
-        canvas.marks(to_page([point.position for point in self.airspace.waypoints]), **_WAYPOINT)
-
-
-def _rings(zone: CircleZone | PolygonZone, margin: float) -> list[Floats]:
-    """In millimetres: each outline anticlockwise, and its holes clockwise."""
-    import shapely
-    from shapely.geometry.polygon import orient
-
-    if isinstance(zone, CircleZone):
-        shape = shapely.Point(zone.centre).buffer(zone.radius * 1000)
-    else:
-        shape = shapely.make_valid(shapely.Polygon(zone.outline, zone.holes)).buffer(margin * 1000)
-    parts = [part for part in shapely.get_parts(shape) if not part.is_empty]
-    parts = [orient(part.simplify(part.envelope.length / 4 / _DETAIL)) for part in parts]
-    return [np.array(ring.coords) for part in parts for ring in (part.exterior, *part.interiors)]
 
 
 class LabelPlacer:
@@ -95,9 +54,19 @@ class LabelPlacer:
         self._routes = routes
 
     def place(
-        self, point: ArrayLike, text: str, size: float, gap: float | Floats = 5.0, **how: Any
+        self,
+        point: ArrayLike,
+        text: str,
+        size: float,
+        gap: float | Floats = 5.0,
+        *,
+        vital: bool = False,
+        **how: Any,
     ) -> None:
-        """Beside the point, or nowhere if there is no room. `gap` may differ across and up."""
+        """Beside the point, or nowhere if there is no room. `gap` may differ across and up.
+
+        A `vital` name stands on a plate, and covers marks if it must.
+        """
         half = np.array([text_width(text, size) / 2, size * 0.55])
         point = np.asarray(point)
         centres = point + _SIDES * (half + gap / np.hypot(*_SIDES.T)[:, None])
@@ -106,7 +75,8 @@ class LabelPlacer:
         covers = ((low < self._taken[:, 2:]) & (high > self._taken[:, :2])).all(axis=2).any(axis=1)
         near = self._routes[(abs(self._routes - point) < 2 * half + gap).all(axis=1)]
         crossed = ((low - 2 < near) & (high + 2 > near)).all(axis=2).sum(axis=1)
-        cost = np.where(inside & ~covers, crossed + _SIDE_COST, np.inf)
+        cost = np.where(inside & (vital | ~covers), crossed + _SIDE_COST + 1e6 * covers, np.inf)
+        how |= {"bbox": _PLATE} if vital else {}
         best = int(cost.argmin())
         if np.isfinite(cost[best]):
             self._taken = np.vstack([self._taken, np.hstack([low[best], high[best]])])
@@ -135,6 +105,15 @@ class _RouteGroup:
         }
 
 
+def _grouped(
+    sorties: Iterable[FlownSortie], name_of: Callable[[FlownSortie], str]
+) -> list[_RouteGroup]:
+    groups = defaultdict(list)
+    for sortie in sorties:
+        groups[name_of(sortie)].append(sortie)
+    return [_RouteGroup(name, group, rank) for rank, (name, group) in enumerate(groups.items())]
+
+
 class _View:
     """Fits a set of places into a frame, at one scale in both directions."""
 
@@ -158,21 +137,26 @@ class RouteMaps:
 
     def draw_plan(self, canvas: Canvas, width: float, height: float) -> None:
         sorties = [sortie for flown in self._flown for sortie in flown.sorties]
+        by_window = _grouped(sorties, lambda sortie: sortie.windows[0].name)
+        by_base = _grouped(sorties, lambda sortie: f"from {sortie.base.name}")
         routes = [_RouteGroup("routes", sorties, 0)]
-        if len(self._flown) <= len(PALETTE):
-            routes = [_RouteGroup(f.window.name, f.sorties, at) for at, f in enumerate(self._flown)]
-        flights = f"{counted(len(sorties), 'sortie')} in {counted(len(self._flown), 'window')}"
+        if 1 < len(by_base) <= len(PALETTE):
+            routes = by_base
+        elif len(by_window) <= len(PALETTE):
+            routes = by_window
+        flights = f"{counted(len(sorties), 'sortie')} in {counted(len(by_window), 'window')}"
         customers = counted(len(self._mission.customers), "customer")
         subtitle = f"{customers}, {flights if sorties else 'no flights'}"
         canvas.title(height, plain(self._mission.name, 60), subtitle)
-        self._draw(canvas, width, height, routes, self._mission.customers)
+        self._draw(canvas, width, height, routes, self._mission.customers, self._mission.windows)
 
     def draw_window(self, flown: FlownWindow, canvas: Canvas, width: float, height: float) -> None:
-        routes = [_RouteGroup(sortie.name, [sortie], sortie.rank) for sortie in flown.sorties]
+        routes = _grouped(sorted(flown.sorties, key=lambda s: s.rank), lambda sortie: sortie.name)
+        routes = [replace(route, rank=route.sorties[0].rank) for route in routes]
         title = f"Window {plain(flown.window.name, 24)}"
         canvas.title(height, title, span_text(flown.window, self._mission))
         _wind(canvas, width, height, flown.window)
-        self._draw(canvas, width, height, routes, self._around(flown))
+        self._draw(canvas, width, height, routes, self._around(flown), [flown.window])
 
     def _around(self, flown: FlownWindow) -> list[Node]:
         """The customers near the routes. A distant one would shrink the routes to a dot."""
@@ -191,51 +175,56 @@ class RouteMaps:
         height: float,
         routes: Sequence[_RouteGroup],
         context: Sequence[Node],
+        windows: Sequence[Window],
     ) -> None:
         """`context` holds the customers that are shown even if no route leads to them."""
-        base = self._mission.base
+        bases, background = self._mission.bases, self._background.during(windows)
         legs = [leg for route in routes for sortie in route.sorties for leg in sortie.legs]
-        visited = dict.fromkeys(leg.to for leg in legs if leg.to is not base)
+        visited = dict.fromkeys(leg.to for leg in legs if leg.to not in bases)
         unserved = [node for node in context if node.name in self._unserved]
         others = [n for n in context if n not in visited and n.name not in self._unserved]
         # Colours repeat beyond the palette, so then each route bears its own name.
         keyed = len({colour(route.rank) for route in routes}) == len(routes)
         key = [(plain(route.name, 22), route.style(0)) for route in routes if keyed]
         key += [] if keyed else [("route, with the number of its UAV", {"color": GREY})]
-        key += [*self._key(bool(others), bool(unserved))]
+        key += [*self._key(bool(others), bool(unserved)), *background.key()]
         frame = (0.5, key_height(key, width) + 5, width - 0.5, height - 33)
         canvas.key(key, frame[1] - 4, width)
         canvas.areas([rectangle(*frame)], "#FAFBFC", edgecolor=RULE, linewidth=0.8)
 
-        nodes = [base, *dict.fromkeys([*unserved, *visited, *others])]
-        places = [node.position for node in nodes]
+        customers = dict.fromkeys([*unserved, *visited, *others])
+        places = [node.position for node in (*bases, *customers)]
         view = _View([*places, *(point for leg in legs for point in leg.track)], frame)
-        self._background.draw(canvas.within(frame), view)
+        background.draw(canvas.within(frame), view)
         canvas.marks(view([node.position for node in others]), **_OTHER)
         _draw_routes(canvas, view, routes, len(visited))
         crosses = _UNSERVED | ({"markersize": 3, "mew": 0.7} if len(unserved) > 200 else {})
         canvas.marks(view([node.position for node in unserved]), **crosses)
-        canvas.marks(view([base.position]), **_BASE)
+        canvas.marks(view([base.position for base in bases]), **_BASE)
         _scale_and_north(canvas, frame, view.points_per_mm)
 
-        named = len(nodes) <= _MOST_NAMES + 1
+        named = len(customers) <= _MOST_NAMES
         tracks = [view(leg.track) for leg in legs] if len(legs) <= _MOST_ARROWS else []
         labels = LabelPlacer(canvas, frame, view(places), _points_along(tracks))
+        for base in bases if len(bases) > 1 else ():
+            labels.place(
+                view([base.position])[0], plain(base.name, 20), 7.5, 7, vital=True, weight="bold"
+            )
+        self._name_airspace(labels, view, background, timed=True)
         for route in () if keyed else routes:
             self._name_route(labels, view, route)
-        if named:
-            labels.place(view([base.position])[0], plain(base.name, 20), 7.5, 7, weight="bold")
-            for node in nodes[1:]:
-                shade = GREY if node in others else INK
-                labels.place(view([node.position])[0], plain(node.name, 20), 7, color=shade)
-        self._name_airspace(labels, view)
+        if named and len(bases) == 1:
+            labels.place(view(places[:1])[0], plain(bases[0].name, 20), 7.5, 7, weight="bold")
+        for node in customers if named else ():
+            shade = GREY if node in others else INK
+            labels.place(view([node.position])[0], plain(node.name, 20), 7, color=shade)
+        self._name_airspace(labels, view, background, timed=False)
 
     def _key(self, others: bool, unserved: bool) -> Key:
         return [
             ("base", _BASE),
             *([("other customer", _OTHER)] if others else []),
             *([("not fully served", _UNSERVED)] if unserved else []),
-            *self._background.key(),
         ]
 
     def _name_route(self, labels: LabelPlacer, view: _View, route: _RouteGroup) -> None:
@@ -246,14 +235,22 @@ class RouteMaps:
         name = plain(sortie.name, 14) if len(self._mission.fleets) > 1 else f"#{sortie.uav}"
         labels.place(farthest, name, 7, 4, weight="bold")
 
-    def _name_airspace(self, labels: LabelPlacer, view: _View) -> None:
-        places = [(name, rings[0]) for name, rings in self._background.zones if rings]
-        places += [(p.name, np.array([p.position])) for p in self._mission.airspace.waypoints]
+    def _name_airspace(
+        self, labels: LabelPlacer, view: _View, background: Background, *, timed: bool
+    ) -> None:
+        """The zones that have hours, or else all the rest."""
+        places = [
+            (f"{plain(zone.name, 20)} {zone_hours(zone, self._mission)}".rstrip(), rings[0])
+            for zone, rings, _ in background.zones
+            if rings and bool(zone.hours) == timed
+        ]
+        waypoints = () if timed else self._mission.airspace.waypoints
+        places += [(plain(p.name, 20), np.array([p.position])) for p in waypoints]
         for name, outline in places if len(places) <= _MOST_NAMES else ():
             corners = view(outline)
             low, high = corners.min(axis=0), corners.max(axis=0)
             gap = (high - low) / 2 + 4
-            labels.place((low + high) / 2, plain(name, 20), 6.5, gap, color=GREY, style="italic")
+            labels.place((low + high) / 2, name, 6.5, gap, vital=timed, color=GREY, style="italic")
 
 
 def _draw_routes(canvas: Canvas, view: _View, routes: Sequence[_RouteGroup], stops: int) -> None:
@@ -265,7 +262,7 @@ def _draw_routes(canvas: Canvas, view: _View, routes: Sequence[_RouteGroup], sto
         if not faint:
             canvas.areas(_arrowheads(tracks, 3 + 3 * style["linewidth"]), style["color"])
     for route in routes:
-        places = [leg.to.position for sortie in route.sorties for leg in sortie.legs[:-1]]
+        places = [leg.to.position for sortie in route.sorties for leg in sortie.visits]
         canvas.marks(view(places), **route.style(stops))
 
 

@@ -4,13 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from matplotlib.figure import Figure
 
-from uavdsl.mission import Mission
+from uavdsl.mission import Mission, Window
 from uavdsl.output.charts.canvas import FULL_WIDTH, Canvas, new_canvas, rectangle, text_width
 from uavdsl.output.charts.style import GREY, INK, RULE, colour, plain
 from uavdsl.output.flown import FlownSortie, FlownWindow
+from uavdsl.output.hours import whole_windows
 from uavdsl.plans.clock import clock
 from uavdsl.plans.figures import kilograms, number
 
@@ -25,6 +27,7 @@ _TALLEST = 620.0
 _NAMED_ROW, _NAME_SIZE, _LEAST_ROW = 34.0, 6.5, 9.0
 _PLAIN_ROW = 20.0
 _MOST_NAMED_ROWS, _MOST_NAMES_IN_A_ROW = 8, 16
+_TURNAROUND = "#9AA4AF"
 _FOOT, _HEAD = 34.0, 18.0
 MOST_ROWS = 36
 """As many as fit on a printed page."""
@@ -34,17 +37,29 @@ _Curve = list[tuple[float, float]]
 """Seconds after take-off, and a share from 0 to 1."""
 
 
-def gantt_chart(mission: Mission, flown: Sequence[FlownWindow]) -> Figure:
+def gantt_chart(
+    mission: Mission, flown: Sequence[FlownWindow], only: FlownWindow | None = None
+) -> Figure:
+    """A row for each UAV. That of `only` one window also has what others do in its time."""
+    shown = [only] if only else flown
+    start, end = extent(shown)
+    sorties = [
+        sortie
+        for window in flown
+        for sortie in window.sorties
+        if only is None or window is only or (sortie.takeoff < end and start < _ready(sortie))
+    ]
     rows: dict[int, list[FlownSortie]] = defaultdict(list)
-    sorties = [sortie for window in flown for sortie in window.sorties]
     for sortie in sorted(sorties, key=lambda sortie: sortie.rank):
         rows[sortie.rank].append(sortie)
+    windows = [each.window for each in shown]
+    if mission.has_turnaround:
+        windows = [w for w in mission.windows if start < w.end and w.start < end]
     busiest = max(sum(len(sortie.legs) - 1 for sortie in row) for row in rows.values())
     named = len(rows) <= _MOST_NAMED_ROWS and busiest <= _MOST_NAMES_IN_A_ROW
     pitch = _NAMED_ROW if named else min(_PLAIN_ROW, max(11, 120 / len(rows)), _TALLEST / len(rows))
     top = _FOOT + pitch * len(rows)
     left = 12 + max(text_width(plain(sortie.name, 22)) for sortie in sorties)
-    start, end = extent(flown)
 
     def x(second: float) -> float:
         return left + (min(max(second, start), end) - start) / (end - start) * (
@@ -52,17 +67,21 @@ def gantt_chart(mission: Mission, flown: Sequence[FlownWindow]) -> Figure:
         )
 
     with new_canvas(FULL_WIDTH, top + _HEAD) as canvas:
-        _windows(canvas, flown, x, top)
+        _windows(canvas, list(whole_windows(windows).values()), x, top)
         _clock(canvas, mission, start, end, x, top)
         for at, row in enumerate(rows.values()):
             y = top - (at + 0.5) * pitch
             if at % math.ceil(_LEAST_ROW / pitch) == 0:
                 canvas.text(left - 6, y, plain(row[0].name, 22), ha="right")
-            _row(canvas, row, x, y, pitch, mission.stop_time)
+            _row(canvas, row, x, y, pitch, range(start, end + 1))
         band = {"linewidth": 6, "solid_capstyle": "butt", "color": GREY}
         stop = {"marker": "s", "markersize": 6, "mfc": "white", "color": GREY, "linestyle": "none"}
-        stops = [("at a customer", stop)] if x(start + mission.stop_time) - left >= 1.5 else []
-        canvas.shifted(left - 2).key([("in flight", band), *stops], 14, FULL_WIDTH)
+        key: list[tuple[str, dict[str, Any]]] = [("in flight", band)]
+        if x(start + max(leg.stay for each in sorties for leg in each.legs)) - left >= 1.5:
+            key.append(("at a customer", stop))
+        if mission.has_turnaround:
+            key.append(("turnaround", band | {"linewidth": 3, "color": _TURNAROUND}))
+        canvas.shifted(left - 2).key(key, 14, FULL_WIDTH)
         unit = f"local time, from {mission.start:%Y-%m-%d}" if mission.start else "h:mm from time 0"
         canvas.text(x(end), 7, unit, ha="right", color=GREY)
     return canvas.figure
@@ -70,10 +89,16 @@ def gantt_chart(mission: Mission, flown: Sequence[FlownWindow]) -> Figure:
 
 def extent(flown: Sequence[FlownWindow]) -> tuple[int, int]:
     """The seconds that the chart spans: whole windows, less long waits at either end."""
-    first = min(sortie.takeoff for sortie in flown[0].sorties)
-    last = max(sortie.landing for sortie in flown[-1].sorties)
+    sorties = [sortie for window in flown for sortie in window.sorties]
+    first, last = min(each.takeoff for each in sorties), max(each.landing for each in sorties)
     spare = (last - first) // 4 + 1
-    return max(flown[0].window.start, first - spare), min(flown[-1].window.end, last + spare)
+    return max(flown[0].window.start, first - spare), min(
+        max(flown[-1].window.end, last), last + spare
+    )
+
+
+def _ready(sortie: FlownSortie) -> int:
+    return sortie.landing + (sortie.fleet.turnaround or 0)
 
 
 def _ticks(start: float, end: float, most: int, phase: int = 0) -> range:
@@ -84,13 +109,13 @@ def _ticks(start: float, end: float, most: int, phase: int = 0) -> range:
 
 
 def _windows(
-    canvas: Canvas, flown: Sequence[FlownWindow], x: Callable[[float], float], top: float
+    canvas: Canvas, windows: Sequence[Window], x: Callable[[float], float], top: float
 ) -> None:
-    spans = [(x(each.window.start), x(each.window.end)) for each in flown]
+    spans = [(x(window.start), x(window.end)) for window in windows]
     for shade, some in (("#F4F6F9", spans[::2]), ("#E9EDF2", spans[1::2])):
         canvas.areas([rectangle(start, _FOOT, end, top + _HEAD) for start, end in some], shade)
-    for each, (start, end) in zip(flown, spans, strict=True):
-        name = plain(each.window.name)
+    for window, (start, end) in zip(windows, spans, strict=True):
+        name = plain(window.name)
         if text_width(name) * 1.1 + 4 < end - start:
             canvas.text(start + 3, top + _HEAD / 2, name, weight="bold")
 
@@ -115,13 +140,17 @@ def _row(
     x: Callable[[float], float],
     y: float,
     pitch: float,
-    stop_time: int,
+    seconds: range,
 ) -> None:
     half, tint = min(4.5, pitch * 0.33), colour(sorties[0].rank)
-    spans = [(x(sortie.takeoff), x(sortie.landing)) for sortie in sorties]
+    turns = [(x(each.landing), x(_ready(each))) for each in sorties if each.fleet.turnaround]
+    canvas.areas([rectangle(a, y - half / 2, b, y + half / 2) for a, b in turns], _TURNAROUND)
+    spans = [
+        (x(each.takeoff), x(each.landing)) for each in sorties if each.landing >= seconds.start
+    ]
     canvas.areas([rectangle(a, y - half, max(b, a + 0.6), y + half) for a, b in spans], tint)
-    visits = [leg for sortie in sorties for leg in sortie.legs[:-1]]
-    stops = [(x(leg.arrival), x(leg.arrival + stop_time)) for leg in visits]
+    visits = [leg for sortie in sorties for leg in sortie.visits if leg.arrival in seconds]
+    stops = [(x(leg.arrival), x(leg.arrival + leg.stay)) for leg in visits]
     inner = half * 0.8
     holes = [rectangle(a, y - inner, b, y + inner) for a, b in stops if b - a >= 1.5]
     canvas.areas(holes, "white")
@@ -169,11 +198,14 @@ class _Panel:
         self.canvas.text(self.left + self.width + 5, (low + high) / 2, figure)
 
 
-def profile_chart(sorties: Sequence[FlownSortie]) -> Figure:
+def profile_chart(mission: Mission, sorties: Sequence[FlownSortie]) -> Figure:
+    names = [plain(sortie.name, 22) for sortie in sorties]
+    if mission.has_turnaround:
+        names = [f"{n}, {clock(s.takeoff, mission)}" for n, s in zip(names, sorties, strict=True)]
     pitch = 40.0 if len(sorties) <= 5 else 26.0 if len(sorties) <= 10 else 17.0
     top = _AXIS + pitch * len(sorties)
     bands = [(top - (at + 1) * pitch, top - at * pitch - pitch / 5) for at in range(len(sorties))]
-    left = 12 + max(text_width(plain(sortie.name, 22)) for sortie in sorties)
+    left = 12 + max(map(text_width, names))
     width = (FULL_WIDTH - left) / 2 - _FIGURES
     longest = max(1, *(sortie.landing - sortie.takeoff for sortie in sorties))
     with new_canvas(FULL_WIDTH, bands[0][1] + _HEAD) as canvas:
@@ -182,9 +214,9 @@ def profile_chart(sorties: Sequence[FlownSortie]) -> Figure:
         battery.frame("Battery, 0 to 100 %", "at landing", bands)
         cargo.frame("Cargo, 0 to the payload", "loaded", bands)
         reserves = []
-        for sortie, (low, high) in zip(sorties, bands, strict=True):
+        for sortie, name, (low, high) in zip(sorties, names, bands, strict=True):
             tint = colour(sortie.rank)
-            canvas.text(left - 6, (low + high) / 2, plain(sortie.name, 22), ha="right")
+            canvas.text(left - 6, (low + high) / 2, name, ha="right")
             battery.row(
                 _charge(sortie), (low, high), tint, charge_text(sortie.legs[-1].charge_after)
             )

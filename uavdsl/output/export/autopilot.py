@@ -1,6 +1,7 @@
 """Sorties for an autopilot: MAVLink mission items and an exclusion fence, in two kinds of file."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -11,9 +12,10 @@ from shapely import Geometry
 from uavdsl.airspace.zones import Zone
 from uavdsl.errors import InputError
 from uavdsl.geo import Projection, polygons_in
-from uavdsl.mission import CircleZone, Fleet, GeoPosition, Mission, Strategy
+from uavdsl.mission import CircleZone, Fleet, GeoPosition, Mission, Node, Strategy
 from uavdsl.output.export.sorties import NEARBY, NumberedSortie, area_of, nearby_zones
 from uavdsl.output.flown import FlownSortie
+from uavdsl.output.hours import zones_in_force
 from uavdsl.plans.figures import counted
 
 _MANY_VERTICES = 70
@@ -66,11 +68,8 @@ def mission_items(mission: Mission, globe: Projection, sortie: FlownSortie) -> l
     speed = _do(
         Command.DO_CHANGE_SPEED, _SPEED_TYPES[mission.strategy], fleet.speed, _SAME_THROTTLE
     )
-    items, here, level = (
-        [_at(Command.NAV_TAKEOFF, globe.origin, height), speed],
-        globe.origin,
-        height,
-    )
+    [here] = globe.to_globe([sortie.base.position])
+    items, level = [_at(Command.NAV_TAKEOFF, here, height), speed], height
     drop_height = fleet.measured.drop_height if fleet.measured else height
     for leg in sortie.legs:
         if leg.metres and level < height:
@@ -78,17 +77,19 @@ def mission_items(mission: Mission, globe: Projection, sortie: FlownSortie) -> l
             items, level = items + ([climb] if level else [climb, speed]), height
         *corners, here = globe.to_globe(leg.track[1:])
         items += [_at(Command.NAV_WAYPOINT, corner, height) for corner in corners]
-        bottom = drop_height if leg.delivered else 0
+        bottom = 0 if leg.to is sortie.base else drop_height
+        # Where something is collected too, the wait follows the release, to leave time for that.
+        holds = bottom and not (leg.delivered and leg.collected)
         if level > bottom:
             items.append(_at(Command.NAV_WAYPOINT, here, level))
         if bottom:
-            items.append(_at(Command.NAV_WAYPOINT, here, bottom, hold=mission.stop_time))
+            items.append(_at(Command.NAV_WAYPOINT, here, bottom, hold=leg.stay if holds else 0))
         elif level:
             items.append(_at(Command.NAV_LAND, here, 0))
         if leg.delivered:
             items.append(_do(Command.DO_GRIPPER, _FIRST_GRIPPER, _RELEASE))
-        if leg.delivered and not bottom:
-            items.append(_do(Command.NAV_DELAY, mission.stop_time, *_NO_TIME_OF_DAY))
+        if leg.to is not sortie.base and not holds:
+            items.append(_do(Command.NAV_DELAY, leg.stay, *_NO_TIME_OF_DAY))
         level = bottom
     return items
 
@@ -106,6 +107,14 @@ def descent_warnings(fleets: Iterable[Fleet]) -> Iterator[str]:
                 f"{fleet.name} descends to {fleet.measured.drop_height:g} m above the base at each "
                 "customer; correct that height wherever the ground is higher or lower"
             )
+
+
+def pickup_warnings(sorties: Iterable[FlownSortie]) -> Iterator[str]:
+    if stops := sum(leg.collected > 0 for sortie in sorties for leg in sortie.legs):
+        yield (
+            f"the files only wait at the plan's {counted(stops, 'pick-up')}; have the cargo "
+            "stowed in that time, and not on gripper 1, which opens at each delivery"
+        )
 
 
 def waypoints_text(items: list[Item], home: GeoPosition) -> str:
@@ -139,19 +148,21 @@ class Fence:
     Margins are left out, so that a UAV a little off its track does not trip the fence.
     """
 
-    def __init__(self, mission: Mission, sorties: list[NumberedSortie]) -> None:
-        area, base = area_of(mission, sorties), shapely.Point(mission.base.position)
-        self._sorties, self._zones = sorties, nearby_zones(mission, area)
+    def __init__(
+        self, mission: Mission, base: Node, zones: Iterable[int], sorties: list[NumberedSortie]
+    ) -> None:
+        area, home = area_of([base], sorties), shapely.Point(base.position)
+        self.sorties, self._zones = sorties, nearby_zones(mission, zones, area)
         self.circles = [zone.source for zone in self._zones if isinstance(zone.source, CircleZone)]
         self.polygons = [
             piece
             for zone in self._zones
             for polygon in polygons_in(_lightened(zone, area))
-            for piece in _without_holes(polygon, base)
+            for piece in _without_holes(polygon, home)
         ]
 
     def warnings(self) -> Iterator[str]:
-        tracks = shapely.MultiLineString([sortie.track for sortie in self._sorties])
+        tracks = shapely.MultiLineString([sortie.track for sortie in self.sorties])
         for zone in self._zones:
             fenced = zone.reach - zone.source.margin * 1000
             if shapely.dwithin(zone.core, tracks, fenced + _TIGHT_METRES * 1000):
@@ -166,6 +177,15 @@ class Fence:
                 f"the fence has {counted(vertices + len(self.circles), 'point')}; "
                 "check that the autopilot accepts them all"
             )
+
+
+def fences(mission: Mission, sorties: list[NumberedSortie]) -> list[Fence]:
+    """Sorties share one if they have the same base, and the same zones count in their windows."""
+    groups = defaultdict(list)
+    for sortie in sorties:
+        zones = zones_in_force(mission.airspace, sortie.flown.windows)
+        groups[sortie.flown.base, zones].append(sortie)
+    return [Fence(mission, base, zones, group) for (base, zones), group in groups.items()]
 
 
 def _lightened(zone: Zone, area: Geometry) -> Geometry:
@@ -191,7 +211,7 @@ def _without_holes(polygon: Geometry, base: Geometry) -> list[Geometry]:
     return [piece for half in halves for piece in polygons_in(frame.intersection(half))]
 
 
-def plan_text(items: list[Item], speed: float, geofence: dict[str, Any], globe: Projection) -> str:
+def plan_text(items: list[Item], speed: float, geofence: dict[str, Any], home: GeoPosition) -> str:
     """QGroundControl's .plan file."""
     document = {
         "fileType": "Plan",
@@ -204,7 +224,7 @@ def plan_text(items: list[Item], speed: float, geofence: dict[str, Any], globe: 
             "cruiseSpeed": speed,
             "hoverSpeed": speed,
             "globalPlanAltitudeMode": _ABOVE_HOME,
-            "plannedHomePosition": [*degrees(globe.origin), 0],
+            "plannedHomePosition": [*degrees(home), 0],
             "items": [_simple_item(number, item) for number, item in enumerate(items, 1)],
         },
         "geoFence": geofence,

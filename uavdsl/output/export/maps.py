@@ -19,7 +19,8 @@ from uavdsl.errors import printable
 from uavdsl.geo import Projection, polygons_in
 from uavdsl.mission import CircleZone, Mission, Node, Point
 from uavdsl.output.export.sorties import NumberedSortie, area_of, nearby_zones
-from uavdsl.plans.clock import timestamp
+from uavdsl.output.hours import zones_in_force
+from uavdsl.plans.clock import clock, timestamp
 
 # Millimetres between points. A map joins them by lines of its own, which would cut into zones.
 _STEP_NEAR_ZONES, _STEP_IN_THE_OPEN = 2e5, 2e7
@@ -45,7 +46,8 @@ class MapFeature(NamedTuple):
 def features(
     mission: Mission, globe: Projection, sorties: list[NumberedSortie]
 ) -> list[MapFeature]:
-    zones = nearby_zones(mission, area_of(mission, sorties))
+    in_force = zones_in_force(mission.airspace, mission.windows)
+    zones = nearby_zones(mission, in_force, area_of(mission.bases, sorties))
     atlas = _Atlas(globe, _STEP_NEAR_ZONES if zones else _STEP_IN_THE_OPEN)
     found = []
     for zone in zones:
@@ -54,6 +56,8 @@ def features(
             shape, facts = zone.core.buffer(zone.reach, 32), {"radius_m": source.radius}
         else:
             shape, facts = zone.core, {"margin_m": source.margin}
+        if source.hours:
+            facts |= _times(mission, {"from": source.hours[0], "to": source.hours[1]})
         found.append(MapFeature("no_fly", source.name, atlas.area(shape), facts))
     names = {node.position: node.name for node in (*mission.airspace.waypoints, *mission.nodes)}
     for ends in mission.airspace.corridors:
@@ -61,7 +65,10 @@ def features(
         found.append(MapFeature("corridor", name, atlas.line(ends), {}))
     for sortie in sorties:
         facts = _sortie_facts(mission, sortie)
-        found.append(MapFeature("sortie", sortie.title, atlas.line(sortie.track), facts))
+        name = f"{sortie.flown.name} in {sortie.window.name}"
+        if mission.has_turnaround:
+            name += f" at {clock(sortie.flown.takeoff, mission)}"
+        found.append(MapFeature("sortie", name, atlas.line(sortie.track), facts))
     for kind, node, facts in _places(mission, sorties):
         found.append(MapFeature(kind, node.name, atlas.point(node.position), facts))
     return found
@@ -74,11 +81,9 @@ def _sortie_facts(mission: Mission, sortie: NumberedSortie) -> dict[str, Any]:
         "window": sortie.window.name,
         "fleet": flown.fleet.name,
         "uav": flown.uav,
-        "stops": [leg.to.name for leg in flown.legs[:-1]],
-        "takeoff_s": flown.takeoff,
-        "landing_s": flown.landing,
-        "takeoff_time": timestamp(mission.start, flown.takeoff),
-        "landing_time": timestamp(mission.start, flown.landing),
+        "base": flown.base.name if mission.other_bases else None,
+        "stops": [leg.to.name for leg in flown.visits],
+        **_times(mission, {"takeoff": flown.takeoff, "landing": flown.landing}),
         "altitude_m": flown.fleet.altitude,
         "drop_height_m": flown.fleet.measured and flown.fleet.measured.drop_height,
         "distance_m": round(flown.metres, 1),
@@ -87,15 +92,25 @@ def _sortie_facts(mission: Mission, sortie: NumberedSortie) -> dict[str, Any]:
     return {key: value for key, value in facts.items() if value is not None}
 
 
+def _times(mission: Mission, seconds: dict[str, int]) -> dict[str, Any]:
+    """Each as `…_s` and, if the mission has a `start`, as `…_time`."""
+    stamps = {f"{key}_time": timestamp(mission.start, at) for key, at in seconds.items()}
+    return {f"{key}_s": at for key, at in seconds.items()} | (stamps if mission.start else {})
+
+
 def _places(
     mission: Mission, sorties: list[NumberedSortie]
 ) -> Iterator[tuple[str, Node, dict[str, Any]]]:
-    delivered = Counter[str]()
+    delivered, collected = Counter[str](), Counter[str]()
     for sortie in sorties:
-        delivered.update({leg.to.name: leg.delivered for leg in sortie.flown.legs})
-    yield "base", mission.base, {}
+        delivered.update({leg.to.name: leg.delivered for leg in sortie.flown.visits})
+        collected.update({leg.to.name: leg.collected for leg in sortie.flown.visits})
+    for base in mission.bases:
+        yield "base", base, {}
     for customer in mission.customers:
         masses = {"demand_kg": customer.demand, "delivered_kg": delivered[customer.name]}
+        if customer.pickup:
+            masses |= {"pickup_kg": customer.pickup, "collected_kg": collected[customer.name]}
         yield "customer", customer, {key: round(mass, 6) for key, mass in masses.items()}
     for waypoint in mission.airspace.waypoints:
         yield "waypoint", waypoint, {}

@@ -1,12 +1,13 @@
 """What every format starts from: the sorties in order of take-off, and the zones near them."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from shapely import Geometry
 
 from uavdsl.airspace.zones import Zone, Zones, hull
-from uavdsl.mission import Mission, Point, Window
+from uavdsl.mission import Mission, Node, Point, Window
 from uavdsl.output.flown import FlownSortie, fly
 from uavdsl.plans import Plan
 
@@ -17,12 +18,11 @@ NEARBY = 5e6
 @dataclass(frozen=True)
 class NumberedSortie:
     number: int
-    window: Window
     flown: FlownSortie
 
     @property
-    def title(self) -> str:
-        return f"{self.flown.name} in {self.window.name}"
+    def window(self) -> Window:
+        return self.flown.windows[0]
 
     @property
     def track(self) -> list[Point]:
@@ -31,14 +31,16 @@ class NumberedSortie:
 
 
 def numbered_sorties(mission: Mission, plan: Plan) -> list[NumberedSortie]:
-    flown = [(each.window, sortie) for each in fly(mission, plan) for sortie in each.sorties]
-    flown.sort(key=lambda pair: pair[1].takeoff)
-    return [NumberedSortie(number, *pair) for number, pair in enumerate(flown, 1)]
+    flown = [sortie for window in fly(mission, plan) for sortie in window.sorties]
+    flown.sort(key=lambda sortie: sortie.takeoff)
+    return [NumberedSortie(number, sortie) for number, sortie in enumerate(flown, 1)]
 
 
-def area_of(mission: Mission, sorties: list[NumberedSortie]) -> Geometry:
-    return hull(np.array([mission.base.position, *(p for each in sorties for p in each.track)]))
+def area_of(bases: Sequence[Node], sorties: list[NumberedSortie]) -> Geometry:
+    tracks = (point for sortie in sorties for point in sortie.track)
+    return hull(np.array([*(base.position for base in bases), *tracks]))
 
 
-def nearby_zones(mission: Mission, area: Geometry) -> list[Zone]:
-    return Zones(mission.airspace.zones).near(area, NEARBY)
+def nearby_zones(mission: Mission, numbers: Iterable[int], area: Geometry) -> list[Zone]:
+    """Among the zones of those numbers."""
+    return Zones([mission.airspace.zones[number] for number in numbers]).near(area, NEARBY)

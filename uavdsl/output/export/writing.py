@@ -8,7 +8,7 @@ import re
 import zlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from uavdsl.errors import InputError
 from uavdsl.files import check_writable, make_folder, write_bytes, write_text
@@ -58,14 +58,19 @@ def _export_sorties(
     inputs: Sequence[Path],
 ) -> Exported:
     """Both formats are made, to know which of the other's files in the folder are out of date."""
-    globe, fence = _globe(mission, form), autopilot.Fence(mission, sorties)
-    geofence = autopilot.geofence_of(fence, globe)
+    globe, fences = _globe(mission, form), autopilot.fences(mission, sorties)
+    geofences: dict[int, dict[str, Any]] = {}
+    for fence in fences:
+        numbers = (sortie.number for sortie in fence.sorties)
+        geofences |= dict.fromkeys(numbers, autopilot.geofence_of(fence, globe))
     plans, waypoints = dict[str, bytes](), dict[str, bytes]()
     for sortie in sorties:
-        items = autopilot.mission_items(mission, globe, sortie.flown)
+        flown, geofence = sortie.flown, geofences[sortie.number]
+        items = autopilot.mission_items(mission, globe, flown)
+        [home] = globe.to_globe([flown.base.position])
         for files, suffix, text in (
-            (plans, ".plan", autopilot.plan_text(items, sortie.flown.fleet.speed, geofence, globe)),
-            (waypoints, ".waypoints", autopilot.waypoints_text(items, globe.origin)),
+            (plans, ".plan", autopilot.plan_text(items, flown.fleet.speed, geofence, home)),
+            (waypoints, ".waypoints", autopilot.waypoints_text(items, home)),
         ):
             files[_file_name(mission, sortie, text.encode(), suffix)] = text.encode()
     wanted = plans if form is Format.QGC else waypoints
@@ -74,10 +79,11 @@ def _export_sorties(
     if not sorties:
         warnings.append("the plan has no sorties, so no file was written")
     elif form is Format.QGC:
-        warnings += fence.warnings()
-    elif fence.circles or fence.polygons:
+        warnings += dict.fromkeys(text for fence in fences for text in fence.warnings())
+    elif any(fence.circles or fence.polygons for fence in fences):
         warnings.append("waypoint files hold no geofence; --format qgc has the no-fly zones")
     warnings += autopilot.descent_warnings(dict.fromkeys(each.flown.fleet for each in sorties))
+    warnings += autopilot.pickup_warnings(each.flown for each in sorties)
     return Exported([folder / name for name in wanted], removed, warnings)
 
 

@@ -5,16 +5,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from uavdsl.analysis.resistance.analysis import analyse
-from uavdsl.mission import Goal, Mission, Window
+from uavdsl.mission import Customer, Goal, Mission, Window
 from uavdsl.output.cautions import approach_text, near_miss, unmeasured
 from uavdsl.output.charts.timelines import charge_text
-from uavdsl.output.flown import fly
+from uavdsl.output.flown import FlownWindow, fly
+from uavdsl.output.hours import whole_windows, zone_hours, zones_in_force
 from uavdsl.output.plan_view import hardest_first, proof_text
 from uavdsl.plans import Plan, Unserved
-from uavdsl.plans.clock import clock
+from uavdsl.plans.clock import clock, duration
 from uavdsl.plans.figures import goal_figure, kilograms, number, percent
 from uavdsl.verifier import Verifier, verify
-from uavdsl.verifier.deliveries import mass_tolerance, satisfaction, shortfalls
+from uavdsl.verifier.deliveries import mass_tolerance, orders, satisfaction, shortfalls
 
 
 class Tile(NamedTuple):
@@ -26,6 +27,7 @@ class Tile(NamedTuple):
 class Briefing:
     def __init__(self, mission: Mission, plan: Plan) -> None:
         self.mission = mission
+        self.windows = whole_windows(mission.windows)
         # An answer of "no plan" breaks no rule, though it meets no requirement either.
         self.breaches = verify(mission, plan) if plan.found or plan.sorties else []
         self.valid = plan.found and not self.breaches
@@ -33,25 +35,27 @@ class Briefing:
         self.flown = fly(mission, plan) if self.valid else []
         self.sorties = [sortie for flown in self.flown for sortie in flown.sorties]
         windows = analyse(mission, plan).windows if self.flown else ()
-        self.resistance = {entry.window.name: entry for entry in windows}
+        self.resistance = {entry.window: entry for entry in windows}
         self._missing = shortfalls(mission, plan, mass_tolerance(mission))
         self.unserved = self._unserved()
 
     def tiles(self) -> list[Tile]:
         mission, sorties = self.mission, self.sorties
         served = sum(mass <= 0 for mass in self._missing.values())
+        masses = f"{kilograms(sum(sortie.cargo for sortie in sorties))} delivered"
+        if collected := sum(sortie.collected for sortie in sorties):
+            masses += f", {kilograms(collected)} collected"
         tiles = [
             Tile(
                 "Satisfaction",
                 percent(satisfaction(mission, self._missing)),
                 f"{served:,} of {len(mission.customers):,} served",
             ),
-            Tile(
-                "Sorties",
-                f"{len(sorties):,}",
-                f"{kilograms(sum(sortie.cargo for sortie in sorties))} delivered",
-            ),
         ]
+        if Goal.ORDERS in mission.goals:
+            share = percent(orders(mission, self._missing))
+            tiles.append(Tile("Orders", share, "served in full, by priority"))
+        tiles.append(Tile("Sorties", f"{len(sorties):,}", masses))
         if not sorties:
             return tiles
         kilojoules = sum(sortie.energy for sortie in sorties) / 1000
@@ -80,6 +84,8 @@ class Briefing:
         if (metres := self.plan.closest_approach_m) is not None:
             who = approach_text(self.plan, mission)
             tiles.append(Tile("Closest approach", f"{number(metres, 1)} m", who))
+        if Goal.WAITING in mission.goals or any(each.release for each in mission.customers):
+            tiles.append(self._waiting())
         return tiles
 
     def cautions(self) -> list[str]:
@@ -101,10 +107,28 @@ class Briefing:
         ]
 
     def idle_windows(self) -> list[Window]:
-        return [window for window in self.mission.windows if window.name not in self.resistance]
+        busy = {window.name for sortie in self.sorties for window in sortie.windows}
+        return [window for window in self.windows.values() if window.name not in busy]
+
+    def running_on(self, flown: FlownWindow) -> list[tuple[Window, int]]:
+        """Each later window that its sorties touch, and how many do."""
+        names = Counter(later.name for sortie in flown.sorties for later in sortie.runs_on_into)
+        return [(self.windows[name], count) for name, count in names.items()]
+
+    def timed_zones(self) -> list[tuple[str, str]]:
+        """The name and the hours of each that counts in some window."""
+        airspace = self.mission.airspace
+        zones = (airspace.zones[n] for n in zones_in_force(airspace, self.mission.windows))
+        return list(dict.fromkeys((z.name, zone_hours(z, self.mission)) for z in zones if z.hours))
 
     def reasons(self) -> list[tuple[str | None, int]]:
         return Counter(entry.reason for entry in self.unserved).most_common()
+
+    def _waiting(self) -> Tile:
+        legs = (leg for sortie in self.sorties for leg in sortie.legs)
+        waits = [leg.arrival - leg.to.release for leg in legs if isinstance(leg.to, Customer)]
+        detail = f"from release to arrival; longest {duration(max(waits))}"
+        return Tile("Mean wait", duration(sum(waits) / len(waits)), detail)
 
     def _unserved(self) -> list[Unserved]:
         """Those that no plan can serve come first. A plan from elsewhere may list none."""

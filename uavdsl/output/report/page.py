@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from uavdsl.errors import printable, printable_lines
 from uavdsl.geo import Projection
-from uavdsl.mission import Mission, Node
+from uavdsl.mission import Customer, Mission, Node
 from uavdsl.output.charts.canvas import FULL_WIDTH, Canvas, new_canvas
 from uavdsl.output.charts.radar import draw_radar
 from uavdsl.output.charts.route_map import RouteMaps
@@ -70,7 +70,7 @@ class Charts:
 
     def weakest_first(self) -> list[FlownWindow]:
         resistance = self._briefing.resistance
-        return sorted(self._briefing.flown, key=lambda flown: resistance[flown.window.name].v_min)
+        return sorted(self._briefing.flown, key=lambda flown: resistance[flown.window].v_min)
 
     def plan_map(self) -> Chart:
         few = len(self._mission.customers) <= _MOST_CUSTOMERS_ON_A_LOW_MAP
@@ -101,10 +101,10 @@ class Charts:
         start, end = extent(self._briefing.flown)
         longest = max(sortie.landing - sortie.takeoff for sortie in flown.sorties)
         if len(self._briefing.flown) > 1 and end - start > _WIDEST_READABLE_GANTT * longest:
-            draw = partial(gantt_chart, self._mission, [flown])
+            draw = partial(gantt_chart, self._mission, self._briefing.flown, flown)
             yield self._of(flown, "gantt", "Flights and stops", draw)
         for page, first in enumerate(range(0, len(flown.sorties), MOST_ROWS), 1):
-            draw = partial(profile_chart, flown.sorties[first : first + MOST_ROWS])
+            draw = partial(profile_chart, self._mission, flown.sorties[first : first + MOST_ROWS])
             kind = "battery" if page == 1 else f"battery-{page}"
             yield self._of(flown, kind, "Battery and cargo along each sortie", draw)
 
@@ -117,7 +117,7 @@ class Charts:
         return Chart(name, f"{subject} in {flown.window.name}", draw)
 
     def _draw_radar(self, flown: FlownWindow, canvas: Canvas, width: float, height: float) -> None:
-        resistance = self._briefing.resistance[flown.window.name]
+        resistance = self._briefing.resistance[flown.window]
         draw_radar(resistance, canvas, width, height)
 
     def _side_by_side(self, flown: FlownWindow) -> Figure:
@@ -154,7 +154,8 @@ def _render(template: str, briefing: Briefing, **context: Any) -> str:
             clock=partial(clock, mission=mission),
             span=partial(span_text, mission=mission),
             positions=_positions(mission),
-            hours={each: each.hours for each in mission.customers if each.hours},
+            terms={each: _terms(each, mission) for each in mission.customers},
+            collects=any(each.pickup for each in mission.customers),
             version=version(),
             **context,
         )
@@ -204,6 +205,18 @@ def _course(leg: FlownLeg) -> str:
     (x, y), (to_x, to_y) = leg.track[0], leg.track[-1]
     bearing = round(math.degrees(math.atan2(to_x - x, to_y - y))) % 360
     return f"{bearing:03}°" if leg.metres else ""
+
+
+def _terms(customer: Customer, mission: Mission) -> str:
+    """The times that an order sets."""
+    terms = [f"released {clock(customer.release, mission)}"] if customer.release else []
+    if customer.hours:
+        opens, closes = (clock(second, mission) for second in customer.hours)
+        is_deadline = not customer.hours[0] and (customer.release or mission.has_turnaround)
+        terms.append(f"by {closes}" if is_deadline else f"open {opens} to {closes}")
+    if customer.stop_time is not None:
+        terms.append(f"stop {number(customer.stop_time)} s")
+    return ", ".join(terms)
 
 
 def _positions(mission: Mission) -> dict[Node, str]:

@@ -1,0 +1,28 @@
+"""Windows and zones in time, as the user wrote them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from uavdsl.mission import Airspace, CircleZone, Mission, PolygonZone, Window
+from uavdsl.plans.clock import clock
+
+
+def whole_windows(windows: Iterable[Window]) -> dict[str, Window]:
+    """By name. The pieces that the hours of zones have cut are joined again."""
+    whole: dict[str, Window] = {}
+    for piece in windows:
+        whole[piece.name] = replace(whole.get(piece.name, piece), end=piece.end)
+    return whole
+
+
+def zones_in_force(airspace: Airspace, windows: Iterable[Window]) -> tuple[int, ...]:
+    """Those that count in any of the windows, by their place in `zones`."""
+    lifted = frozenset(airspace.hours).intersection(*map(airspace.lifted, windows))
+    return tuple(number for number in range(len(airspace.zones)) if number not in lifted)
+
+
+def zone_hours(zone: CircleZone | PolygonZone, mission: Mission) -> str:
+    """Empty for a zone that is always in force."""
+    if zone.hours is None:
+        return ""
+    return " to ".join(clock(max(second, 0), mission) for second in zone.hours)
