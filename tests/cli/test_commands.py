@@ -100,3 +100,14 @@ def test_bad_input_is_refused_before_any_work(shell, line, said):
     out, err = shell.run(line, 2)
     assert said in err
     assert (out, shell.read("m.uav")) == ("", CLEAN)
+
+
+def test_check_counts_a_day_as_it_is_written(shell):
+    text = edited("fleet heavy {", "fleet heavy at Quay { turnaround 5 min")
+    more = (
+        "base Quay at (1 km, 0 km)\ncustomer Lab at (1 km, 1 km) pickup 1 kg\n"
+        "no_fly Fair within 100 m of (0 km, 2 km) from 10 min to 20 min\n"
+    )
+    shell.write("m.uav", text + more)
+    counts = "2 customers, 1 pick-up, 2 bases, 3 UAVs, 1 flying window, 1 no-fly zone"
+    assert counts in shell.run("check m.uav")[0]

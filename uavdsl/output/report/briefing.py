@@ -127,7 +127,7 @@ class Briefing:
     def _waiting(self) -> Tile:
         legs = (leg for sortie in self.sorties for leg in sortie.legs)
         waits = [leg.arrival - leg.to.release for leg in legs if isinstance(leg.to, Customer)]
-        detail = f"from release to arrival; longest {duration(max(waits))}"
+        detail = f"from release; longest {duration(max(waits))}"
         return Tile("Mean wait", duration(sum(waits) / len(waits)), detail)
 
     def _unserved(self) -> list[Unserved]:
