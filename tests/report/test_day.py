@@ -82,7 +82,7 @@ def test_the_battery_of_a_sortie_that_runs_on_is_what_the_verifier_charges(show)
     assert used > 1.5 * flown.energy / 80_000
     page = show(page_of(WORSENING, plan))
     assert rows(page, ".sheet")[-1][-1] == f"{int(100 - used)} %"
-    assert "1 sortie runs on into gale" in page.locator(".findings").inner_text()
+    assert "1 sortie runs on, as far as gale" in page.locator(".findings").inner_text()
     assert "gale" in chart_texts(page, "Flights") and rows(page, ".idle") == []
     stated = replace(sortie("A"), landing_s=flown.landing, energy_kj=flown.energy / 1000)
     assert f"up to {int(used) + 1} %" in printed(WORSENING, plan_of(stated))

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, takewhile
+from itertools import accumulate
+from operator import attrgetter
 
 import numpy as np
 
-from uavdsl.analysis.flights import flights_of
+from uavdsl.analysis.flights import Flown, flown_in
 from uavdsl.arrays import Floats
-from uavdsl.flight.sortie import Flight, FlightLog, Physics, routes_of
+from uavdsl.flight.sortie import FlightLog, Physics, routes_of
 from uavdsl.flight.takeoffs import energy_by_part
 from uavdsl.flight.wind_limits import wind_limits
 from uavdsl.mission import Customer, Fleet, Mission, Node, Point, Window
@@ -61,11 +62,6 @@ class FlownSortie:
         return self.legs[:-1]
 
     @property
-    def runs_on_into(self) -> list[Window]:
-        """Later flying windows, each once, however the hours of zones cut them."""
-        return list({window.name: window for window in self.windows}.values())[1:]
-
-    @property
     def takeoff(self) -> int:
         return self.legs[0].departure
 
@@ -105,42 +101,40 @@ def fly(mission: Mission, plan: Plan) -> list[FlownWindow]:
     if not plan.sorties:
         return []
     physics = Physics(mission)
-    flights = flights_of(mission, plan)
-    uavs = [(flight.fleet, each.uav) for flight, each in zip(flights, plan.sorties, strict=True)]
+    flown = flown_in(physics, plan)
+    uavs = [(each.flight.fleet, each.sortie.uav) for each in flown]
     ranks = {uav: rank for rank, uav in enumerate(sorted(set(uavs)))}
-    flown = defaultdict(list)
-    sorties = zip(uavs, flights, wind_limits(physics, flights), strict=True)
-    by_time = mission.has_turnaround
-    for uav, flight, limits in sorted(sorties, key=lambda s: (by_time * s[1].takeoff, s[0])):
-        flown[flight.window].append(_flown(physics, flight, uav[1], ranks[uav], limits.fly_by))
-    return [FlownWindow(mission.windows[at], at + 1, tuple(flown[at])) for at in sorted(flown)]
+    limits = wind_limits(physics, [each.flight for each in flown])
+    by_window = defaultdict(list)
+    for each, uav, limit in zip(flown, uavs, limits, strict=True):
+        by_window[each.flight.window].append(_flown(physics, each, ranks[uav], limit.fly_by))
+    order = attrgetter("takeoff", "rank") if mission.has_turnaround else attrgetter("rank")
+    return [
+        FlownWindow(mission.windows[at], at + 1, tuple(sorted(by_window[at], key=order)))
+        for at in sorted(by_window)
+    ]
 
 
 def most_energy(mission: Mission, sorties: Sequence[Sortie]) -> list[float]:
     """For each sortie, the joules that it is charged against its battery."""
     physics = Physics(mission)
-    flights = flights_of(mission, Plan(sorties=tuple(sorties)))
-    return [float(_charged(physics, flight, physics.log(flight)).sum()) for flight in flights]
+    flown = flown_in(physics, Plan(sorties=tuple(sorties)))
+    return [float(_charged(physics, each, physics.log(each.flight)).sum()) for each in flown]
 
 
-def _touched(mission: Mission, flight: Flight, log: FlightLog) -> list[int]:
-    later = range(flight.window + 1, len(mission.windows))
-    return [flight.window, *takewhile(lambda n: mission.windows[n].start < log.arrivals[-1], later)]
-
-
-def _charged(physics: Physics, flight: Flight, log: FlightLog) -> Floats:
+def _charged(physics: Physics, flown: Flown, log: FlightLog) -> Floats:
     """The joules of each leg, then of each stop: the most that it costs in any window touched."""
-    parts = np.concatenate([log.joules, log.stop_joules])
-    for later in _touched(physics.mission, flight, log)[1:]:
+    flight, parts = flown.flight, np.concatenate([log.joules, log.stop_joules])
+    for later in flown.touched[1:]:
         there = energy_by_part(physics, flight.fleet, flight.window, routes_of([flight]), later)
         parts = np.maximum(parts, there[0])
     return parts
 
 
-def _flown(physics: Physics, flight: Flight, uav: int, rank: int, fly_by: WindLimit) -> FlownSortie:
-    mission, log = physics.mission, physics.log(flight)
+def _flown(physics: Physics, flown: Flown, rank: int, fly_by: WindLimit) -> FlownSortie:
+    mission, flight, log = physics.mission, flown.flight, physics.log(flown.flight)
     fleet, nodes = mission.fleets[flight.fleet], mission.nodes
-    joules, stop_joules = np.split(_charged(physics, flight, log), [len(log.head)])
+    joules, stop_joules = np.split(_charged(physics, flown, log), [len(log.head)])
     spent = list(accumulate((joules[:-1] + stop_joules).tolist(), initial=0.0))
     legs: list[FlownLeg] = []
     for at, (tail, head) in enumerate(zip(log.tail.tolist(), log.head.tolist(), strict=True)):
@@ -162,5 +156,5 @@ def _flown(physics: Physics, flight: Flight, uav: int, rank: int, fly_by: WindLi
             charge_after=max(1 - (spent[at] + float(joules[at])) / fleet.battery, 0.0),
         )
         legs.append(leg)
-    windows = tuple(mission.windows[number] for number in _touched(mission, flight, log))
-    return FlownSortie(fleet, uav, rank, tuple(legs), windows, log.energy, fly_by)
+    windows = tuple(mission.windows[number] for number in flown.touched)
+    return FlownSortie(fleet, flown.sortie.uav, rank, tuple(legs), windows, log.energy, fly_by)

@@ -31,6 +31,8 @@ _TURNAROUND = "#9AA4AF"
 _FOOT, _HEAD = 34.0, 18.0
 MOST_ROWS = 36
 """As many as fit on a printed page."""
+_WIDEST_READABLE = 8
+"""In lengths of the longest sortie."""
 _AXIS, _FIGURES = 30.0, 62.0
 
 _Curve = list[tuple[float, float]]
@@ -42,7 +44,7 @@ def gantt_chart(
 ) -> Figure:
     """A row for each UAV. That of `only` one window also has what others do in its time."""
     shown = [only] if only else flown
-    start, end = extent(shown)
+    start, end = _extent(shown)
     sorties = [
         sortie
         for window in flown
@@ -57,6 +59,7 @@ def gantt_chart(
         windows = [w for w in mission.windows if start < w.end and w.start < end]
     busiest = max(sum(len(sortie.legs) - 1 for sortie in row) for row in rows.values())
     named = len(rows) <= _MOST_NAMED_ROWS and busiest <= _MOST_NAMES_IN_A_ROW
+    named &= not (mission.has_turnaround and are_cramped(sorties, shown))
     pitch = _NAMED_ROW if named else min(_PLAIN_ROW, max(11, 120 / len(rows)), _TALLEST / len(rows))
     top = _FOOT + pitch * len(rows)
     left = 12 + max(text_width(plain(sortie.name, 22)) for sortie in sorties)
@@ -87,7 +90,13 @@ def gantt_chart(
     return canvas.figure
 
 
-def extent(flown: Sequence[FlownWindow]) -> tuple[int, int]:
+def are_cramped(sorties: Sequence[FlownSortie], flown: Sequence[FlownWindow]) -> bool:
+    """Whether they are too small to read in the Gantt chart of those windows."""
+    start, end = _extent(flown)
+    return end - start > _WIDEST_READABLE * max(each.landing - each.takeoff for each in sorties)
+
+
+def _extent(flown: Sequence[FlownWindow]) -> tuple[int, int]:
     """The seconds that the chart spans: whole windows, less long waits at either end."""
     sorties = [sortie for window in flown for sortie in window.sorties]
     first, last = min(each.takeoff for each in sorties), max(each.landing for each in sorties)

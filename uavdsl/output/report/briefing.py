@@ -8,7 +8,7 @@ from uavdsl.analysis.resistance.analysis import analyse
 from uavdsl.mission import Customer, Goal, Mission, Window
 from uavdsl.output.cautions import approach_text, near_miss, unmeasured
 from uavdsl.output.charts.timelines import charge_text
-from uavdsl.output.flown import FlownWindow, fly
+from uavdsl.output.flown import fly
 from uavdsl.output.hours import whole_windows, zone_hours, zones_in_force
 from uavdsl.output.plan_view import hardest_first, proof_text
 from uavdsl.plans import Plan, Unserved
@@ -109,11 +109,6 @@ class Briefing:
     def idle_windows(self) -> list[Window]:
         busy = {window.name for sortie in self.sorties for window in sortie.windows}
         return [window for window in self.windows.values() if window.name not in busy]
-
-    def running_on(self, flown: FlownWindow) -> list[tuple[Window, int]]:
-        """Each later window that its sorties touch, and how many do."""
-        names = Counter(later.name for sortie in flown.sorties for later in sortie.runs_on_into)
-        return [(self.windows[name], count) for name, count in names.items()]
 
     def timed_zones(self) -> list[tuple[str, str]]:
         """The name and the hours of each that counts in some window."""

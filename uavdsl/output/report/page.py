@@ -14,6 +14,7 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from uavdsl.analysis.flights import sortie_name
 from uavdsl.errors import printable, printable_lines
 from uavdsl.geo import Projection
 from uavdsl.mission import Customer, Mission, Node
@@ -23,8 +24,8 @@ from uavdsl.output.charts.route_map import RouteMaps
 from uavdsl.output.charts.style import colour, inline_svg
 from uavdsl.output.charts.timelines import (
     MOST_ROWS,
+    are_cramped,
     charge_text,
-    extent,
     gantt_chart,
     profile_chart,
 )
@@ -40,8 +41,6 @@ from uavdsl.resources import version
 _LONGEST_COLOURED_TEXT = 40_000
 _MAP_WIDTH, _RADAR_WIDTH, _HEIGHT = 370.0, 276.0, 340.0
 _MOST_CUSTOMERS_ON_A_LOW_MAP = 100
-_WIDEST_READABLE_GANTT = 8
-"""In lengths of the longest sortie."""
 
 
 class Chart(NamedTuple):
@@ -98,9 +97,7 @@ class Charts:
 
     def along_time(self, flown: FlownWindow) -> Iterator[Chart]:
         """The window's own Gantt chart, if it is small in the plan's; then battery and cargo."""
-        start, end = extent(self._briefing.flown)
-        longest = max(sortie.landing - sortie.takeoff for sortie in flown.sorties)
-        if len(self._briefing.flown) > 1 and end - start > _WIDEST_READABLE_GANTT * longest:
+        if len(self._briefing.flown) > 1 and are_cramped(flown.sorties, self._briefing.flown):
             draw = partial(gantt_chart, self._mission, self._briefing.flown, flown)
             yield self._of(flown, "gantt", "Flights and stops", draw)
         for page, first in enumerate(range(0, len(flown.sorties), MOST_ROWS), 1):
@@ -156,6 +153,7 @@ def _render(template: str, briefing: Briefing, **context: Any) -> str:
             positions=_positions(mission),
             terms={each: _terms(each, mission) for each in mission.customers},
             collects=any(each.pickup for each in mission.customers),
+            sortie_name=sortie_name,
             version=version(),
             **context,
         )
