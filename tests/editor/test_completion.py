@@ -7,6 +7,7 @@ from uavdsl.language.vocabulary import FLEET_FIELDS, STATEMENTS, WEATHER_FIELDS
 pytestmark = pytest.mark.asyncio(loop_scope="session")
 
 WEATHER = "weather w from 0 s to 1 h {"
+OPTIONAL = ["pickup", "priority", "release", "by", "stop_time"]
 CUSTOMERS = ["Farm", '"Old Mill"', "Clinic"]
 
 
@@ -16,13 +17,30 @@ CUSTOMERS = ["Farm", '"Old Mill"', "Clinic"]
         ("‸", STATEMENTS),
         ("cust‸", STATEMENTS),
         ("base‸", STATEMENTS),
-        ("nonsense (\nbase B at (\n‸", STATEMENTS.keys() - {"base"}),
+        ("nonsense (\nbase B at (\n‸", STATEMENTS),
+        ("start (\n‸", STATEMENTS.keys() - {"start"}),
         ("customer ‸", []),
-        ("customer A ‸", ["at", "demand", "priority", "between"]),
-        ("customer demand at (1 m, 2 m) de‸", ["demand", "priority", "between"]),
+        ("customer A ‸", ["at", "demand", "between", *OPTIONAL]),
+        ("customer demand at (1 m, 2 m) de‸", ["demand", "between", *OPTIONAL]),
         ("customer A at (1 ‸", [*units.LENGTH.symbols, *"NSEW"]),
-        ("customer A at (1 m, 1 m) demand 3k‸", [*units.MASS.symbols, "priority", "between"]),
-        ("customer A between 1 min and 2 ‸", [*units.TIME.symbols, "at", "demand", "priority"]),
+        ("customer A at (1 m, 1 m) demand 3k‸", [*units.MASS.symbols, "between", *OPTIONAL]),
+        ("customer A between 1 min and 2 ‸", [*units.TIME.symbols, "at", "demand", *OPTIONAL]),
+        (
+            "customer A between 1 s and 2 s stop_time 2 ‸",
+            [*units.TIME.symbols, "at", "demand", *OPTIONAL[:-1]],
+        ),
+        (
+            "customer A between 1 s and 2 s by 2 ‸",
+            [*units.TIME.symbols, "at", "demand", *set(OPTIONAL) - {"by"}],
+        ),
+        ("fleet f ‸", ["at"]),
+        ("fleet f { turnaround 5 ‸", units.TIME.symbols),
+        (STARTER + 'base "Old Quay" at (1 m, 1 m)\nfleet f at ‸', ["Hub", '"Old Quay"']),
+        (STARTER + "fleet f at H‸ { count 2 }", ["Hub"]),
+        ("no_fly Z within 1 m of (1 m, 1 m) ‸", ["margin", "from"]),
+        ("no_fly Z within 1 m of (1 m, 1 m) from 1 ‸", [*units.TIME.symbols, "to"]),
+        ("no_fly Z within 1 m of (1 m, 1 m) from 1 s to 2 s margin 1 ‸", units.LENGTH.symbols),
+        ('customers from "o.csv" { stop_time Handover in ‸ }', units.TIME.symbols),
         ("fleet f {\n  ‸\n}", FLEET_FIELDS),
         ("fleet f {\n  pa‸\n  count 2\nstrategy x", FLEET_FIELDS.keys() - {"count"}),
         ("fleet f { count 2; battery 3 ‸ }", units.ENERGY.symbols),
@@ -45,7 +63,7 @@ CUSTOMERS = ["Farm", '"Old Mill"', "Clinic"]
         (WEATHER + " flying every 30 ‸", units.TIME.symbols),
         (WEATHER + " temperature 4 ‸", units.TEMPERATURE.symbols),
         ("strategy ‸", ["constant_airspeed", "constant_ground_speed"]),
-        ("maximise ‸", ["satisfaction", "resistance"]),
+        ("maximise ‸", ["satisfaction", "orders", "resistance"]),
         ("deliveries ‸", ["whole", "split"]),
         ("deliveries split by 1 ‸", units.MASS.symbols),
         ("require satisfaction >= 80 ‸", ["%"]),

@@ -33,6 +33,11 @@ def test_importing_it_loads_no_parser():
         ("speed 20 m/s", [Name.Attribute, Number, Keyword.Type]),
         ('corridor A -- "B # c"', [Keyword, Name.Class, Operator, String]),
         ("start 2026-06-01 08:00 Europe/Oslo", [Keyword, Number, Number, String]),
+        ("fleet f at North", [Keyword, Name.Class, Name.Attribute, Name.Class]),
+        ("customer A by 11:00", [Keyword, Name.Class, Name.Attribute, Number]),
+        ("customer A stop_time 2 s", [Keyword, Name.Class, Name.Attribute, Number, Keyword.Type]),
+        ("stop_time 2 s", [Keyword, Number, Keyword.Type]),
+        ("minimize waiting", [Keyword, Name.Constant]),
         ("DELIVERIES whole", [Keyword, Name.Constant]),
     ],
 )

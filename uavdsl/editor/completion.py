@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from lsprotocol import types
@@ -11,7 +12,7 @@ from uavdsl.editor.document import Context, Document, context_at
 from uavdsl.language.grammar import load_grammar
 from uavdsl.language.source import Span
 from uavdsl.language.syntax import Token
-from uavdsl.language.units import COMPASS_POINTS, DIMENSIONS, PLAIN, Dimension, find_unit
+from uavdsl.language.units import COMPASS_POINTS, DIMENSIONS, PLAIN, TIME, Dimension, find_unit
 from uavdsl.language.values import in_quotes, spelt_name
 from uavdsl.language.vocabulary import REQUIREMENTS, SPELLINGS, STATEMENTS
 
@@ -120,6 +121,8 @@ def _dimension(context: Context) -> Dimension:
     if context.statement.keyword == "require":
         measure = REQUIREMENTS.get(context.tokens[1].word)
         return measure.dimension if measure else PLAIN
+    if "CLOCK" in replace(context, tokens=context.tokens[:-1]).expected():
+        return TIME
     keywords = load_grammar().keywords
     keyword = next((t.word for t in reversed(context.tokens) if t.word in keywords), "")
     symbol = _unit_in(field.example if field else context.form.example, keyword)
@@ -136,13 +139,15 @@ def _unit_in(example: str, keyword: str) -> str:
 def _names(document: Document, context: Context, word: Span) -> Iterable[str]:
     """Nothing where a name is being defined."""
     names = document.analysis.names
+    syntax = document.analysis.syntax
+    if context.statement.keyword == "fleet" and context.tokens[-1].type == "AT":
+        return dict.fromkeys(spelt_name(base.name) for base in syntax.find("base") if base.name)
     if not context.names_places:
         after_in = context.statement.keyword == "cluster" and context.tokens[-1].type == "IN"
         return names.get("flying window", ()) if after_in else ()
     places = names.get("place", {})
     if not context.in_braces:
         return places
-    syntax = document.analysis.syntax
     taken = {spelt_name(s.name) for s in syntax.find("base", "waypoint") if s.name}
     for entry in (entry for cluster in syntax.find("cluster") for entry in cluster.entries):
         taken |= {spelt_name(n.head) for n in entry.phrases("name") if n.start != word.start}

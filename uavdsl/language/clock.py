@@ -21,6 +21,8 @@ _STAMP = re.compile(
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+−])(\d\d?)(?::?([0-5]\d))?", re.IGNORECASE)
 JUST_BEFORE_START = range(18 * 3600, 24 * 3600)
 """The seconds at which the clock times of the six hours before the start come again."""
+NEXT_DAY = "a clock time that is earlier than `start` means the next day, unless it has a date"
+_DAY = timedelta(days=1)
 _YEARS = range(1900, 2200)
 _ANY_MIDNIGHT = datetime(2000, 1, 1, tzinfo=UTC)
 
@@ -167,17 +169,30 @@ class Clock:
 
     def span(self, first: Time | None, last: Time | None) -> tuple[float, float]:
         """The seconds of hours that may lack either end. Those under way at the start open at 0."""
-        opens = self.seconds(first) if isinstance(first, Stamp) else first or 0
-        recurs = isinstance(first, Stamp) and first.day is None
         if not isinstance(last, Stamp):
-            under_way = recurs and last is None and opens in JUST_BEFORE_START
-            return 0 if under_way else opens, math.inf if last is None else last
+            return self.opening(first, last), math.inf if last is None else last
+        opens = self.seconds(first) if isinstance(first, Stamp) else first or 0
         closes, today = self.seconds(last, None if first is None else opens), self.seconds(last, 0)
         # An hour that daylight saving doubles also comes twice, but not a day apart.
-        if recurs and closes - today >= JUST_BEFORE_START.start:
-            never_shut = isinstance(first, Stamp) and first.since_midnight == last.since_midnight
-            return 0, closes if never_shut else today
+        if isinstance(first, Stamp) and not first.day and closes - today >= JUST_BEFORE_START.start:
+            return 0, closes if first.since_midnight == last.since_midnight else today
         return opens, closes
+
+    def opening(self, first: Time | None, due: float | None = None) -> float:
+        """The second from which something holds that has no closing time of its own.
+
+        A clock time earlier on the start's day is past, and so 0, if it is just before the start
+        or would otherwise come after the second `due`.
+        """
+        if not isinstance(first, Stamp):
+            return first or 0
+        opens = self.seconds(first)
+        if first.day or first.since_midnight >= _DAY or not self.is_after_first_day(opens):
+            return opens
+        return 0 if opens >= JUST_BEFORE_START.start or (due is not None and opens > due) else opens
+
+    def is_after_first_day(self, seconds: float) -> bool:
+        return self.local(seconds).date() > self.local(0).date()
 
     def _on(self, day: date, stamp: Stamp) -> list[int]:
         moments = occurrences(day, stamp.since_midnight, stamp.zone or self.zone)

@@ -6,16 +6,14 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from itertools import pairwise
 
-from uavdsl.language.clock import JUST_BEFORE_START
+from uavdsl.language.clock import JUST_BEFORE_START, NEXT_DAY
 from uavdsl.language.draft import Draft
-from uavdsl.language.passes.times import read_hours
 from uavdsl.language.source import quoted
 from uavdsl.mission import CircleZone, Goal, Mission, Node, PolygonZone, Strategy
 
 _FAR_METRES = 100_000
 _STORM_SPEED = 40.0
 _USUAL_AIR_DENSITY = (0.5, 1.6)
-_NEXT_DAY = "a clock time that is earlier than `start` means the next day, unless it has a date"
 _JOULES_PER_KG_TO_CLIMB_100_M = 981
 _USUAL_HOVER_WATTS_PER_KG = (30, 600)
 _MOST_EXTRAPOLATED = 1.1
@@ -44,14 +42,14 @@ def _lint_customers(draft: Draft, mission: Mission) -> None:
             warn(place, message, "write it as several customers")
         hours = customer.hours
         if customer.release >= mission.windows[-1].end:
-            warn(place, f"{name} is released after the last flying window", _NEXT_DAY)
+            warn(place, f"{name} is released after the last flying window", NEXT_DAY)
         elif hours and customer.release > hours[1]:
             warn(place, f"{name} is released after its latest arrival", "check both times")
         if hours and not _meets_a_window(mission, *hours):
             warn(
                 place,
                 f"the hours of {name} are outside every flying window",
-                _NEXT_DAY if hours[0] > mission.windows[-1].end else None,
+                NEXT_DAY if hours[0] > mission.windows[-1].end else None,
             )
     if mission.split_step and mission.split_step > payload:
         message = f"the step is more than any UAV lifts ({payload:g} kg)"
@@ -61,6 +59,18 @@ def _lint_customers(draft: Draft, mission: Mission) -> None:
 def _meets_a_window(mission: Mission, first: int, last: int) -> bool:
     index = bisect_left(mission.windows, first, key=lambda window: window.end)
     return index < len(mission.windows) and mission.windows[index].start <= last
+
+
+def _lint_stop_time(draft: Draft, mission: Mission) -> None:
+    """Indented under a customer, it looks like one more clause."""
+    locate = draft.source.locate
+    for before, statement in pairwise(draft.syntax.statements):
+        if (before.keyword, statement.keyword) == ("customer", "stop_time"):
+            line, column = locate(statement.start)
+            if line > locate(before.end)[0] and column > locate(before.start)[1]:
+                message = "at the start of a line, `stop_time` is the whole mission's"
+                hint = "for this customer alone, write it after another of its clauses"
+                draft.source.warn(statement.head, message, hint)
 
 
 def _lint_bases(draft: Draft, mission: Mission) -> None:
@@ -159,7 +169,7 @@ def _lint_first_window(draft: Draft, mission: Mission) -> None:
         return
     if (start + timedelta(seconds=first.start)).date() > start.date():
         message = f"nothing flies until the next day, {first.start / 3600:.3g} h after `start`"
-        draft.source.warn(draft.names["flying window"][first.name], message, _NEXT_DAY)
+        draft.source.warn(draft.names["flying window"][first.name], message, NEXT_DAY)
 
 
 def _lint_corridors(draft: Draft, mission: Mission) -> None:
@@ -175,12 +185,6 @@ def _lint_zones(draft: Draft, mission: Mission) -> None:
         message = f"{quoted(node.name)} lies in the no-fly zone {quoted(zone.name)}"
         hint = "no leg can reach it" + (" in the zone's hours" if zone.hours else "")
         draft.source.warn(draft.names["place"][node.name], message, hint)
-    for phrase in draft.phrases("no_fly"):
-        for span in phrase.phrases("span"):
-            first, last = read_hours(draft, *span.phrases("time")) or (0, math.inf)
-            if not any(first < window.end and window.start < last for window in mission.windows):
-                message = "these hours are outside every flying window, so the zone never counts"
-                draft.source.warn(span, message, _NEXT_DAY if last > 0 else "check their date")
 
 
 def _lint_goals(draft: Draft, mission: Mission) -> None:
@@ -230,6 +234,7 @@ def _holds(zone: CircleZone | PolygonZone, nodes: list[Node]) -> list[bool]:
 
 LINTS: tuple[Callable[[Draft, Mission], None], ...] = (
     _lint_customers,
+    _lint_stop_time,
     _lint_bases,
     _lint_fleets,
     _lint_measured,

@@ -127,7 +127,7 @@ def _phrase(
     """Feeds the parser to the end of the line, or through an opening brace."""
     while True:
         token = scanner.peek(parser.lookahead)
-        if token.type == "END" and _continues(scanner, parser, token, in_block):
+        if token.type == "END" and _continues(scanner, parser, token):
             scanner.join_line()
             continue
         if token.type in _TERMINATORS:
@@ -157,19 +157,18 @@ def _phrase(
         return None
 
 
-def _continues(scanner: Scanner, parser: RuleParser, line_end: Token, in_block: bool) -> bool:
+def _continues(scanner: Scanner, parser: RuleParser, line_end: Token) -> bool:
     """Whether the next line can only be more of this phrase: a `{`, say, or a `demand`."""
     following = scanner.after(line_end, parser.lookahead)
     if ";" in line_end.text or following.type not in parser.lookahead:
         return False
     if following.type == "STOP_TIME":  # At the start of a line, it is the mission's own.
         return False
-    # The lookahead after a name holds `demand`, which in braces starts the next entry.
-    if in_block and following.type not in parser.expected():
-        return False
     if following.type == "NUMBER":
         return scanner.last.type in ("LPAR", "COMMA")
-    return following.type in load_grammar().literals and following.type != "RBRACE"
+    is_literal = following.type in load_grammar().literals and following.type != "RBRACE"
+    # The lookahead after a name holds `demand`, which in braces starts the next entry.
+    return is_literal and following.type in parser.expected()
 
 
 def _repair(scanner: Scanner, parser: RuleParser, token: Token) -> Token | None:

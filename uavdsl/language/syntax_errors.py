@@ -39,7 +39,10 @@ def report_statement(scanner: Scanner, head: Token) -> str | None:
     """Reports a line that starts with no keyword. Returns the keyword probably meant."""
     source = scanner.source
     owners = [keyword for keyword, form in STATEMENTS.items() if head.word in form.entries]
-    if owners and head.word not in CUSTOMER_CLAUSES:
+    if head.word in CUSTOMER_CLAUSES:
+        message = f"{quoted(head.text)} is a clause of a `customer`, not a statement"
+        source.error(head, message, "write it on the customer's line")
+    elif owners:
         message = f"{quoted(head.text)} belongs inside the braces of a `{owners[0]}`"
         source.error(head, message, "move it there, or look for a `}` that comes too early")
     elif head.type == "WORD":
@@ -54,6 +57,10 @@ def report_statement(scanner: Scanner, head: Token) -> str | None:
 
 def report_entry(source: Source, keyword: str, head: Token) -> str | None:
     """Reports a word that starts no entry of this block. Returns the entry probably meant."""
+    if keyword == "fleet" and head.word in ("at", "base"):
+        message = "a fleet's base is named before its braces"
+        source.error(head, message, "for example: fleet hexa at North { ... }")
+        return None
     if SPELLINGS.get(head.word, head.word) in STATEMENTS:
         message = f"{quoted(head.text)} cannot stand inside the braces of a `{keyword}`"
         source.error(head, message, "move it after the `}`")

@@ -244,7 +244,7 @@ STRATEGIES = {
 }
 
 GOALS = {
-    Goal.SATISFACTION: "The share of the mass that is delivered or collected, weighted by priority.",
+    Goal.SATISFACTION: "The share of the mass delivered or collected, weighted by priority.",
     Goal.ORDERS: "The share of the customers that are served in full, weighted by priority.",
     Goal.RESISTANCE: "The wind that every sortie survives from every direction.",
     Goal.ENERGY: "The energy of all sorties.",
@@ -393,9 +393,14 @@ STATEMENTS = {
 SPELLINGS = {"maximise": "maximize", "minimise": "minimize", "toward": "towards"}
 """Other spellings of keywords, each with the usual one."""
 
-COMPOUND_WORDS = tuple(
-    word
-    for keyword, form in STATEMENTS.items()
-    for word in (keyword, *form.entries, *form.options)
-    if "_" in word
+COMPOUND_WORDS = (
+    *(
+        word
+        for keyword, form in STATEMENTS.items()
+        for word in (keyword, *form.entries, *form.options)
+        if "_" in word
+    ),
+    "pick_up",
+    "turn_around",
 )
+"""Words that are often typed with a space, which stands here as `_`."""

@@ -68,13 +68,19 @@ _QUALIFIERS = frozenset(
 _GEOMETRY_HEADINGS = {"lon": "geometry: longitude", "lat": "geometry: latitude"}
 _HOURS = ("earliest", "latest", "between")
 _TIMES = (*_HOURS, "release", "stop_time")
-_MASSES = ("demand", "pickup")
 _TIME_LIKE = re.compile(
     r"\d:\d|^\d+(?:[.,]\d+)? ?(?:[-–]|(?:s|min|h|[ap]m)\b|h\d|$)(?!\d+-)", re.IGNORECASE
 )
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d")
-_ANY = re.compile(".")
-_MASS_LIKE = re.compile(r"^[\d.,][\d., ]{0,20}[a-zA-Z]")
+_DURATION = r"^[\d.,]{1,20} ?(?:s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?)$"
+_CELLS = dict.fromkeys(_HOURS, _TIME_LIKE) | {
+    "name": re.compile("."),
+    "demand": re.compile(r"^[\d.,][\d., ]{0,20}[a-zA-Z]"),
+    # These headings also stand over addresses, flags and counts, which are no cause to refuse.
+    "pickup": re.compile(r"(?i)^[\d.,][\d., ]{0,20}(?:k?g|kilo|lb|oz|pound|ounce)\w{0,5}\.?$"),
+    "release": re.compile(rf"(?i)\d:\d|{_DURATION}"),
+    "stop_time": re.compile(f"(?i){_DURATION}"),
+}
 
 
 class ColumnChoice(NamedTuple):
@@ -157,8 +163,7 @@ def _warn_of_unread_times(file: Source, table: FileTable, taken: set[int]) -> No
 
 def _fits(table: FileTable, role: str, index: int) -> bool:
     """Whether the cells bear the heading out: `Cargo` may hold words, and `From` an address."""
-    patterns = dict.fromkeys(_TIMES, _TIME_LIKE) | dict.fromkeys(_MASSES, _MASS_LIKE)
-    pattern = _ANY if role == "name" else patterns.get(role)
+    pattern = _CELLS.get(role)
     if pattern is None or ORDER_HEADINGS.unit(table.header.cells[index].text, role):
         return True
     return any(pattern.search(row.cell(index).text) for row in table.rows)

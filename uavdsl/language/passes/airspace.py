@@ -4,12 +4,13 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
+from uavdsl.language.clock import NEXT_DAY, Stamp
 from uavdsl.language.draft import Draft
 from uavdsl.language.files.named import read_named, warn_of_code_page
 from uavdsl.language.limits import MAX_FILES, MAX_ZONE_FILE_BYTES
 from uavdsl.language.passes.places import read_position
-from uavdsl.language.passes.times import read_hours
-from uavdsl.language.source import Source, quoted
+from uavdsl.language.passes.times import read_times
+from uavdsl.language.source import Fault, Source, quoted
 from uavdsl.language.syntax import Phrase, Statement
 from uavdsl.language.values import read_name, read_quantity
 from uavdsl.language.vocabulary import MARGIN, RADIUS
@@ -29,8 +30,8 @@ def read_airspace(draft: Draft) -> None:
             found = _read_zone_file(draft, statement.phrase)
         else:
             found = list(filter(None, [_read_circle(draft, statement)]))
-        hours = statement.phrase and _read_hours(draft, statement.phrase)
-        zones += [replace(zone, hours=hours) for zone in found] if hours else found
+        spans = _read_hours(draft, statement.phrase) if statement.phrase else []
+        zones += [replace(zone, hours=hours) for hours in spans for zone in found] or found
     corridors = _read_corridors(draft)
     draft.settings["airspace"] = Airspace(tuple(zones), tuple(draft.waypoints), corridors)
 
@@ -47,14 +48,30 @@ def _read_circle(draft: Draft, statement: Statement) -> CircleZone | None:
     return CircleZone(name, centre, float(radius) + margin, margin)
 
 
-def _read_hours(draft: Draft, phrase: Phrase) -> tuple[int, int] | None:
-    """Rounded outward. Hours that are over before the start overlap no window."""
-    for span in phrase.phrases("span"):
-        if hours := read_hours(draft, *span.phrases("time")):
-            if hours[0] < hours[1]:
-                return math.floor(hours[0]), math.ceil(hours[1])
-            draft.source.error(span, "these hours are empty", "they must end after they begin")
-    return None
+def _read_hours(draft: Draft, phrase: Phrase) -> list[tuple[int, int]]:
+    """The spans in which its zones are in force, rounded outward; none if that is always."""
+    clause = next(iter(phrase.phrases("span")), None)
+    times = read_times(draft, *clause.phrases("time")) if clause else None
+    if not (clause and times and (clock := draft.clock)):
+        return []
+    first, last = times
+    with draft.source.reporting(clause):
+        opens, closes = clock.span(first, last)
+        if opens >= closes:
+            raise Fault("these hours are empty", "they must end after they begin")
+        spans = [(math.floor(opens), math.ceil(closes))]
+        # Hours that are under way at the start begin once more, perhaps before the mission ends.
+        if isinstance(first, Stamp) and isinstance(last, Stamp):
+            again = clock.seconds(first)
+            if again > closes and any(again < window.end for window in draft.windows):
+                spans.append((again, clock.seconds(last, again)))
+        if draft.windows and not any(
+            a < window.end and window.start < b for a, b in spans for window in draft.windows
+        ):
+            message = "these hours are outside every flying window, so the zone never counts"
+            draft.source.warn(clause, message, NEXT_DAY if closes > 0 else "check their date")
+        return spans
+    return []
 
 
 def _read_margin(draft: Draft, phrase: Phrase) -> float | None:

@@ -72,7 +72,7 @@ def _read_base(draft: Draft, statement: Statement) -> str | None:
         if name and bases and name not in bases:
             guess = closest(name, bases)
             hint = f"did you mean {quoted(guess)}?" if guess else f"write {_choice(bases)}"
-            draft.source.error(token, f"unknown base {quoted(name)}", hint)
+            draft.source.error(token, f"unknown base {quoted(name)}", hint, guess and _typed(guess))
         return name
     if len(set(bases)) > 1 and statement.phrase:
         message = "the mission has several bases, and this fleet names none"
@@ -83,9 +83,11 @@ def _read_base(draft: Draft, statement: Statement) -> str | None:
 
 
 def _choice(bases: list[str]) -> str:
-    return listed(
-        quoted(f"at {b if b.isidentifier() else in_quotes(b)}") for b in bases[:_MOST_NAMED]
-    )
+    return listed(quoted(f"at {_typed(base)}") for base in bases[:_MOST_NAMED])
+
+
+def _typed(name: str) -> str:
+    return name if name.isidentifier() else in_quotes(name)
 
 
 def _check_turnarounds(draft: Draft) -> None:

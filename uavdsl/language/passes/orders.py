@@ -15,7 +15,7 @@ from uavdsl.language.files.named import read_named, warn_of_code_page
 from uavdsl.language.files.order_table import ORDER_HEADINGS, ColumnChoice, read_order_table
 from uavdsl.language.files.table import FileColumn, Row
 from uavdsl.language.limits import MAX_CUSTOMERS
-from uavdsl.language.passes.times import whole_hours
+from uavdsl.language.passes.times import order_times
 from uavdsl.language.source import WHOLE_FILE, Fault, Located, Source, Span, listed, quoted
 from uavdsl.language.syntax import Phrase, Token
 from uavdsl.language.values import checked_name, spelt_name
@@ -207,9 +207,7 @@ class OrderReader:
             if other := self._filled("earliest", row) or self._filled("latest", row):
                 raise Fault(f"the hours are given twice, in {both} and in {other}")
             first, last = (both.time(half, self.clock) for half in _halves(both, row))
-        release, due = self.clock.span(ready, last if first is None else None)
-        hours = (0, due) if first is None else self.clock.span(first, last)
-        return None if first is last is None else whole_hours(*hours), max(math.ceil(release), 0)
+        return order_times(self.clock, first, last, ready)
 
     def _stop_time(self, row: Row) -> int | None:
         if (column := self._filled("stop_time", row)) is None:

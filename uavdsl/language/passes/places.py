@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from uavdsl.language.coordinates import is_axis, likely_slip, on_globe, parse_degrees
 from uavdsl.language.draft import Draft
-from uavdsl.language.passes.times import read_hours, read_seconds, whole_hours
+from uavdsl.language.passes.times import order_times, read_seconds, read_times, shared_hours
 from uavdsl.language.source import Fault, Source, quoted
 from uavdsl.language.syntax import Phrase, Statement, Token
 from uavdsl.language.units import ANGLE
@@ -54,20 +54,19 @@ def _read_customer(draft: Draft, statement: Statement, phrase: Phrase, name: str
 
 def _read_times(draft: Draft, clauses: dict[str, Phrase]) -> tuple[tuple[int, int] | None, int]:
     """The hours that `between` and `by` leave, and the release."""
-    hours, release = None, 0
-    if (between := clauses.get("between")) and (
-        span := read_hours(draft, *between.phrases("time"))
-    ):
-        with draft.source.reporting(between):
-            hours = whole_hours(*span)
-    ready, due = (clauses[word]["time"] if word in clauses else None for word in ("release", "by"))
-    if (ready or due) and (span := read_hours(draft, ready, due)):
-        release = max(math.ceil(span[0]), 0)
-        if due:
-            with draft.source.reporting(clauses["by"]):
-                opens, closes = hours or (0, math.inf)
-                hours = whole_hours(opens, min(closes, span[1]))
-    return hours, release
+    between, by, ready = (clauses.get(word) for word in ("between", "by", "release"))
+    span = between.phrases("time") if between else (None, None)
+    times = read_times(draft, *span, by["time"] if by else None, ready["time"] if ready else None)
+    if times and draft.clock and (clause := between or by or ready):
+        first, last, due, release = times
+        with draft.source.reporting(clause):
+            hours, seconds = order_times(draft.clock, first, last if between else due, release)
+            if hours and between and by:
+                with draft.source.reporting(by):
+                    closes = math.floor(draft.clock.span(first, due)[1])
+                    hours = shared_hours(hours, (0, closes))
+            return hours, seconds
+    return None, 0
 
 
 def _read_base_position(draft: Draft, position: Phrase) -> Point | None:
