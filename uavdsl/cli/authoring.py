@@ -177,7 +177,7 @@ def _one_line(value: object) -> str:
 
 def import_(
     path: Annotated[
-        Path, typer.Argument(metavar="FILE.vrp", readable=False, help="A VRPLIB instance.")
+        Path, typer.Argument(metavar="FILE.vrp", readable=False, help="A VRPLIB or Solomon file.")
     ],
     output: Annotated[Path | None, output_option("MISSION.uav", "Save it, not print it.")] = None,
     vehicles: Annotated[
@@ -185,7 +185,7 @@ def import_(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Print a capacitated VRPLIB instance as a mission."""
+    """Print a capacitated VRPLIB instance, or a Solomon one, as a mission."""
     from uavdsl.files import check_writable
     from uavdsl.study.importing import mission_text, read_instance
 

@@ -1,6 +1,6 @@
-"""Reads a capacitated VRPLIB file, and writes it as a mission in which only the payload binds.
+"""Reads a capacitated VRPLIB file or a Solomon file, and writes it as a mission.
 
-All that a mission cannot express is refused by name.
+Only the payload and any time windows bind. All that a mission cannot express is refused by name.
 """
 
 import math
@@ -22,6 +22,7 @@ from uavdsl.language.limits import MAX_CUSTOMERS, MAX_NAME_LENGTH
 from uavdsl.language.text import read_text
 from uavdsl.mission import STANDARD_AIR_DENSITY
 from uavdsl.plans.figures import literal
+from uavdsl.study import solomon
 from uavdsl.study.generator.recipe import KINDS
 from uavdsl.study.generator.writing import fleet_lines
 
@@ -51,6 +52,8 @@ _FEATURES = {
 }
 _AIRFRAME = replace(KINDS["freight"].fleet, name="vehicle")
 _SMALL_MAP = 100
+_KILOMETRE_A_MINUTE = 16.66667
+"""Rounded up, so that a leg of whole kilometres takes no further second."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class VrplibNode:
     x: float
     y: float
     demand: float
+    window: tuple[float, float] | None = None
+    service: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,12 @@ class VrplibInstance:
 
 def read_instance(path: Path) -> VrplibInstance:
     """Raises MissionError, with the line and the cause."""
-    file = _File(path)
+    lines = read_text(path).splitlines()
+    if solomon.is_solomon(lines):
+        found = solomon.read_solomon(path, lines)
+        depot, *others = (VrplibNode(*row) for row in found.rows)
+        return VrplibInstance(found.name, (), depot, tuple(others), found.capacity, found.vehicles)
+    file = _File(path, lines)
     _refuse_features(file)
     fields = file.parse()
     capacity = file.positive("CAPACITY", fields)
@@ -96,9 +106,9 @@ def read_instance(path: Path) -> VrplibInstance:
 class _File:
     """Knows the line of each keyword and the node of each row, both of which vrplib forgets."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, lines: list[str]) -> None:
         self._path = path
-        self._lines = read_text(path).splitlines()
+        self._lines = lines
         self._depot_rows: list[str] = []
         self.headings: dict[str, int] = {}
         self.values: dict[str, str] = {}
@@ -230,16 +240,26 @@ def _depot(file: _File, fields: dict[str, Any], sites: dict[int, VrplibNode]) ->
 
 def mission_text(instance: VrplibInstance, vehicles: int | None = None) -> str:
     """`vehicles` limits the fleet, in place of what the instance states."""
-    unit, metres = _length_unit(instance)
+    day = instance.depot.window
+    unit, metres = ("km", 1000) if day else _length_unit(instance)
     token, payload = _token_demand(instance)
     limit = vehicles or instance.vehicles
     fleet = replace(_AIRFRAME, count=limit or _enough_vehicles(instance), payload=payload)
-    seconds = math.ceil(_longest_route(instance, metres))
-    watts = float(power_model(_AIRFRAME, STANDARD_AIR_DENSITY).cruise(_AIRFRAME.speed, payload))
+    if day:
+        fleet, seconds = replace(fleet, speed=_KILOMETRE_A_MINUTE), math.ceil(day[1] * 60)
+        span = f"from {literal(day[0])} min to {literal(day[1])} min"
+    else:
+        seconds = math.ceil(_longest_route(instance, metres))
+        span = f"from 0 s to {seconds // 3600 + 1} h"
+    watts = float(power_model(_AIRFRAME, STANDARD_AIR_DENSITY).cruise(fleet.speed, payload))
     remarks = [
         *instance.comments,
-        f"A capacitated routing instance: one unit of length is 1 {unit}, one of demand is 1 kg, "
-        "and distances are not rounded. The battery and the window outlast any route.",
+        "A Solomon instance with time windows: one unit of length is 1 km, one of time 1 min, and "
+        "one of demand 1 kg. A UAV may take off late but cannot wait at a customer, so published "
+        "routes that wait are not valid here, and more vehicles may be needed."
+        if day
+        else f"A capacitated routing instance: one unit of length is 1 {unit}, one of demand is "
+        "1 kg, and distances are not rounded. The battery and the window outlast any route.",
         "" if limit else "The fleet is larger than a shortest plan needs.",
         f"Customers with no demand ask for {literal(token)} kg, so that they are visited."
         * bool(token),
@@ -255,13 +275,13 @@ def mission_text(instance: VrplibInstance, vehicles: int | None = None) -> str:
         "",
         f"base {place(instance.depot)}",
         *(
-            f"customer {place(site)} demand {literal(site.demand or token)} kg"
+            f"customer {place(site)} demand {literal(site.demand or token)} kg{_times(site)}"
             for site in instance.customers
         ),
         "",
         *fleet_lines(fleet, f"{math.floor(watts * seconds / 1e6) + 1} MJ", literal),
         "",
-        f"weather day from 0 s to {seconds // 3600 + 1} h {{ wind calm }}",
+        f"weather day {span} {{ wind calm }}",
         "",
         "strategy constant_airspeed",
         "stop_time 0 s",
@@ -275,6 +295,13 @@ def mission_text(instance: VrplibInstance, vehicles: int | None = None) -> str:
     for error in analyse(text).errors:
         raise InputError(f"`{error.source_line.strip()}` is beyond a mission: {error.message}")
     return text
+
+
+def _times(site: VrplibNode) -> str:
+    if site.window is None:
+        return ""
+    ready, due, service = map(literal, (*site.window, site.service))
+    return f" between {ready} min and {due} min stop_time {service} min"
 
 
 def _length_unit(instance: VrplibInstance) -> tuple[str, int]:
