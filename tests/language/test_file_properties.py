@@ -5,10 +5,29 @@ import random
 
 import pytest
 
+from tests.language.test_forecast_columns import SAME as RICH_FORECASTS
 from tests.language.test_forecasts import SAME as FORECASTS
 from tests.language.test_orders import SAME as ORDERS
+from tests.language.test_workbooks import ROWS
+from tests.language.test_zone_formats import (
+    AREA,
+    CIRCLE,
+    CIRCLES,
+    HOLE,
+    MONDAY,
+    SHELL,
+    SPAN,
+    SUMMER,
+    ed269,
+    ed318,
+    kml,
+    layer,
+    period,
+)
+from tests.language.test_zone_formats import SAME as MAPS
 from tests.language.test_zones import SHAPES, feature
 from tests.support.field_text import field, with_file
+from tests.support.workbooks import ods_files, xlsx_files, zipped
 
 PIECES = [*',;"\n\t.-:()[]{}', "", "0", "9" * 30, "1e999", "null", "NaN", "é", "\x1b", "24:00", "٣"]
 VALUES = [None, True, 0, -1, 1e300, 10**400, float("nan"), "", "x", [], {}, [[]], [1, 2], {"a": 1}]
@@ -16,10 +35,31 @@ ZONES = [row[1] for row in SHAPES.values()] + [
     feature("Point", [11, 61], radius_m=5),
     feature("LineString", [[11, 61], [11.1, 61]]),
 ]
+PACKED = [xlsx_files(A=ROWS), ods_files(A=ROWS), {"doc.kml": kml(AREA, SPAN)}]
+RICH_ORDERS = [
+    "id,WKT,weight,unit,priority,delivery date,hours (UTC)\n"
+    "1,POINT (11.1 60.8),2,lb,High,06/13/2026,8:30 - 10 PM\n1,POINT (11 60.8),1,kg,,46174,9-17",
+    "lat,lon (°E),weight (100 g),priority,earliest,latest,release,stop time,tz\n"
+    "60.8,11.1,2,0,0.375,46174.5,1780297200,0:02:00,UTC\n60.8,11,2,5,9 AM,13-Jun-26,,,CEST",
+]
+RICH_ZONES = [
+    *MAPS.values(),
+    *(content for content, _, _ in CIRCLES.values()),
+    ed269(CIRCLE, [period(*SUMMER, schedule=MONDAY)], lowerLimit=9, lowerVerticalReference="AGL"),
+    ed318(layer(0), layer(900, "AMSL", uom="ft"), limitedApplicability=[period(*SUMMER)]),
+    feature("Polygon", [SHELL, HOLE], buffer_m=9, floor="9 ft AGL", validTo="2026-06-01 09:00"),
+    PACKED[2],
+]
+STATED = 'no_fly from "data" margin 5 m { heights as stated; times as stated; elevation 9 m }'
+CHANGES = 'forecast "data" for 2 h { changes as uncertainty }'
 KINDS = {
     "orders": (list(ORDERS.values()), 'customers from "data"', {}),
+    "rich orders": (RICH_ORDERS, 'customers from "data"', {}),
+    "workbooks": (PACKED[:2], 'customers from "data"', {}),
     "forecasts": (list(FORECASTS.values()), 'forecast "data" for 2 h', {"weather": ""}),
+    "rich forecasts": ([row[0] for row in RICH_FORECASTS.values()], CHANGES, {"weather": ""}),
     "zones": (ZONES, 'no_fly from "data" margin 5 m', {}),
+    "rich zones": (RICH_ZONES, STATED, {}),
 }
 STATEMENTS = """start 2026-10-25 01:00 "Europe/Oslo"
 customer A at (60°48'36"N, lon 11.1) demand 1 kg between 2026-10-25 02:30 and 9:00 am
@@ -46,6 +86,11 @@ def reshaped(draw, value):
 
 
 def damaged(draw, content):
+    if isinstance(content, dict):  # The files of an archive.
+        if draw.random() < 0.2:
+            return retyped(draw, zipped(content))
+        name = draw.choice(list(content))
+        return zipped(content | {name: retyped(draw, content[name].encode())})
     data = content if isinstance(content, bytes) else content.encode()
     if data[:1] in b"{[" and draw.random() < 0.7:
         return json.dumps(reshaped(draw, json.loads(data)))

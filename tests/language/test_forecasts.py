@@ -183,7 +183,7 @@ REFUSED = [
     (weather_service(("5 mph", "N"), ("5 mph", "")), "", "`windDirection` is missing"),
     (PLAIN.replace(",10,", ",,"), "", "data:3:7: error: at 2026-06-01 09:00 CEST: the value"),
     (PLAIN.replace(",10,", ",-999,"), "", "cannot be negative"),
-    (PLAIN.replace("180", "VRB"), "", "degrees or a compass point"),
+    (PLAIN.replace("180", "gusty"), "", "degrees or a compass point"),
     (PLAIN.replace(" (m/s)", ""), "", "has no unit of speed"),
     ("hour,wind (kt),direction\n8,5,N\n9,5,N", "", "`hour` needs a time"),
     (PLAIN.replace("09:00", "08:00"), "", "has two rows"),

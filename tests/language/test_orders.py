@@ -97,7 +97,7 @@ def test_hours_under_longer_headings(tmp_path, headings):
 
 @pytest.mark.parametrize(
     ("heading", "cell", "cure"),
-    [("Slot", "09:00-10:00", "{ between Slot }"), ("Quantity", "3", '{ demand "demand (kg)" }')],
+    [("Visit", "09:00-10:00", "{ between Visit }"), ("Quantity", "3", "{ ignore Quantity }")],
 )
 def test_an_unread_column_that_may_matter_is_warned_of(tmp_path, heading, cell, cure):
     content = f"{HEADER[:-1]},{heading}\nA,60.8,11,2,{cell}"
@@ -146,12 +146,11 @@ def test_planar_orders_with_hours_and_no_names(tmp_path):
         (HEADER.replace(",", ";") + "A;60.81;11.05;1,250", (2, 15), "thousands or decimals"),
         (CLEAN.replace("60.79,11.1", "11.1,60.79"), (3, 1), "look swapped"),
         (CLEAN.replace("60.79", "60.79 E"), (3, 6), "is a longitude"),
-        (CLEAN.replace("Mill", "Café"), (3, 1), "already at line 2 of `data`"),
         (CLEAN.replace("Mill", "Hub"), (3, 1), "already at line 2 of the mission"),
         (CLEAN.replace("Mill", ""), (3, 1), "a name cannot be empty"),
         (CLEAN.replace("Mill", '"Mill'), (3, 1), "quote is never closed"),
         (HEADER[:-1] + ",opens\nA,60.8,11,2,9", (2, 13), "needs a time"),
-        (HEADER[:-1] + ",opening hours\nA,60.8,11,2,9-17", (2, 13), "needs"),
+        (HEADER[:-1] + ",opening hours\nA,60.8,11,2,2-4", (2, 13), "needs"),
         (HEADER[:-1] + ",due\nA,60.8,11,2,01/06/2026 9:00", (2, 13), "day or the month"),
         ("", (0, 0), "empty"),
         (points(([60.8, 11], {"demand": "1 kg"})), (0, 0), "feature 1: latitude and longitude"),

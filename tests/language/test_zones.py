@@ -115,7 +115,7 @@ def test_warnings(tmp_path, content, words):
         (polygon(box(600_000, 6_700_000, 600_100, 6_700_100)), "degrees on WGS 84"),
         (feature("Polygon", box(11, 61, 12, 62)), "not lists of [longitude, latitude]"),
         (feature("Point", [11, 61]), "a Point encloses nothing"),
-        (feature("Point", [11, 61], radius=500), "`radius` has no unit"),
+        (feature("Point", [11, 61], radius=5), "`radius` has no unit"),
         (feature("LineString", [[11, 61], [12, 61]]), "a line encloses nothing"),
         ('{"type": "Feature", "geometry": null}', "feature 1: it has no geometry"),
         ('{"crs": {"properties": {"name": "EPSG:25833"}}}', "`EPSG:25833`, not in degrees"),

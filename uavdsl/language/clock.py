@@ -1,99 +1,21 @@
-"""Clock times, dates and time zones, and the seconds from a mission's start that they mean."""
+"""The mission's clock: the seconds from its start that clock times mean."""
 
 import math
-import re
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from typing import NamedTuple
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
-from uavdsl.language.source import Fault, closest, quoted
+from uavdsl.language.source import Fault, quoted
+from uavdsl.language.stamps import Stamp
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_DATE = (
-    r"(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}"
-    rf"|\d\d?[- ](?:{'|'.join(_MONTHS)})[a-z]{{0,6}}[- ]\d{{4}})"
-)
-_STAMP = re.compile(
-    rf"(?:{_DATE}(?:t|,?\s+))?(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]0+)?)?"
-    r"\s?(?:(?P<half>[ap])\.?m\.?)?\s?(?P<zone>z|utc|gmt|(?:utc|gmt)?[-+]\d\d:?(?:\d\d)?)?",
-    re.IGNORECASE | re.ASCII,
-)
-_OFFSET = re.compile(r"(?:utc|gmt)? ?([-+−])(\d\d?)(?::?([0-5]\d))?", re.IGNORECASE)
 JUST_BEFORE_START = range(18 * 3600, 24 * 3600)
 """The seconds at which the clock times of the six hours before the start come again."""
 NEXT_DAY = "a clock time that is earlier than `start` means the next day, unless it has a date"
 _DAY = timedelta(days=1)
-_YEARS = range(1900, 2200)
 _ANY_MIDNIGHT = datetime(2000, 1, 1, tzinfo=UTC)
-
-
-class Stamp(NamedTuple):
-    """A clock time as it is written."""
-
-    text: str
-    day: date | None
-    since_midnight: timedelta
-    zone: tzinfo | None = None
 
 
 Time = Stamp | float
 """A clock time, or seconds from the start."""
-
-
-def parse_stamp(text: str) -> Stamp | None:
-    """Reads `08:00`, `8:00 pm` or `2026-06-01T08:00+02:00`; None if it has no such shape."""
-    match = _STAMP.fullmatch(text)
-    if match is None:
-        return None
-    hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
-    half = (match["half"] or "").lower()
-    if max(minute, second) > 59 or (hour, minute, second) > (24, 0, 0) or (half and hour > 12):
-        raise Fault(f"{quoted(text)} is not a time of day", "write one from 00:00 to 24:00")
-    if half:
-        hour = hour % 12 + (12 if half == "p" else 0)
-    day = _parse_date(match["date"]) if match["date"] else None
-    zone = parse_zone(match["zone"]) if match["zone"] else None
-    return Stamp(text, day, timedelta(hours=hour, minutes=minute, seconds=second), zone)
-
-
-def _parse_date(text: str) -> date:
-    hint = "write year, month and day: 2026-06-01"
-    first, middle, last = re.split("[-/. ]", text.lower())
-    month = int(middle) if middle.isdigit() else _MONTHS.index(middle[:3]) + 1
-    year, day = int(first), int(last)
-    if not text[:4].isdigit():
-        day, year = year, day
-        if month > 12:
-            day, month = month, day
-        elif day <= 12 and day != month and "." not in text and middle.isdigit():
-            raise Fault(f"in {quoted(text)}, the day or the month may come first", hint)
-    if year not in _YEARS:
-        raise Fault(f"the year of {quoted(text)} is not from {_YEARS[0]} to {_YEARS[-1]}", hint)
-    try:
-        return date(year, month, day)
-    except ValueError:
-        raise Fault(f"there is no date {quoted(text)}", hint) from None
-
-
-def parse_zone(text: str) -> tzinfo:
-    """Reads `Europe/Oslo`, `UTC` or `+02:00`."""
-    if text.casefold() in ("z", "utc", "gmt"):
-        return UTC
-    if (match := _OFFSET.fullmatch(text)) and int(match[2]) <= 14:
-        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-        return timezone(offset if match[1] == "+" else -offset)
-    from zoneinfo import ZoneInfo, available_timezones
-
-    try:
-        return ZoneInfo(text)
-    except (KeyError, ValueError, OSError):
-        names = sorted(available_timezones())
-    cities = {name.rpartition("/")[2]: name for name in names}
-    guess = cities.get(closest(text, cities, 0.8) or "") or closest(text, names)
-    if guess and guess.casefold() == text.casefold():
-        return ZoneInfo(guess)
-    hint = f"did you mean `{guess}`?" if guess else 'write one like "Europe/Oslo", UTC or +02:00'
-    raise Fault(f"unknown time zone {quoted(text)}", hint)
 
 
 def occurrences(day: date, since_midnight: timedelta, zone: tzinfo | None) -> list[datetime]:

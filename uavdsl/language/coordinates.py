@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from typing import Literal
 
 from uavdsl.language.source import Fault, quoted
@@ -22,6 +23,12 @@ _DEGREES = re.compile(
     rf"(?:(?:[°º˚]|deg(?:rees)?)\s*+(?:(?P<minutes>{_NUMBER})\s?['′’]\s*+"
     rf"(?:(?P<seconds>{_NUMBER})\s?(?:[\"″”]|''))?)?)?\s*+(?P<after>[a-z]*+)"
 )
+_WKT_POINT = re.compile(
+    r"(?:srid=(?P<system>\d+); ?)?point ?z?m? ?\( ?(?P<x>[^ ]+) (?P<y>[^ )]+)(?: [^ )]+){0,2} ?\)",
+    re.IGNORECASE,
+)
+_GAPS = re.compile(r" ?[,;/|] ?| ")
+_LONGEST_POSITION = 100
 
 
 def parse_degrees(text: str, axis: Axis | None = None) -> tuple[Axis, float]:
@@ -49,6 +56,37 @@ def parse_degrees(text: str, axis: Axis | None = None) -> tuple[Axis, float]:
         raise Fault(f"{quoted(text)} gives its side of the globe twice", hint)
     value = degrees + minutes / 60 + seconds / 3600
     return found, -value if negative or hemispheres in (["s"], ["w"]) else value
+
+
+def parse_position(text: str, longitude_first: bool = False) -> GeoPosition | None:
+    """Reads `60.81, 11.10`, `11°6'E 60°48'N` or `POINT (11.1 60.81)`; None for any other shape."""
+    if len(text) > _LONGEST_POSITION:
+        return None
+    if point := _WKT_POINT.fullmatch(text):
+        if point["system"] not in (None, "4326"):
+            message = f"{quoted(text)} is not in degrees on WGS 84"
+            raise Fault(message, "export the file again, in EPSG:4326")
+        text, longitude_first = f"{point['x']} {point['y']}", True
+    text = text.removeprefix("geo:").strip("()[]{}@ ")
+    axes: list[Axis] = ["longitude", "latitude"] if longitude_first else ["latitude", "longitude"]
+    for gap in _GAPS.finditer(text):
+        halves = text[: gap.start()], text[gap.end() :]
+        # `60,81` is one number with a decimal comma, and `12 14` may be anything.
+        if not point and all(half.isdecimal() for half in halves):
+            continue
+        for order in (axes, axes[::-1]):
+            with suppress(Fault):
+                found = dict(map(parse_degrees, halves, order))
+                return GeoPosition(found["latitude"], found["longitude"])
+    return None
+
+
+def pasted_degrees(text: str) -> str | None:
+    """How a mission writes a bare pair of decimals, such as a map gives: `(60.8, 11.07)`."""
+    match = re.fullmatch(r"\(?\s*([-−]?)(\d\d?\.\d+)\s*,\s*([-−]?)(\d{1,3}\.\d+)\s*\)?", text)
+    if match is None or float(match[2]) > 90 or float(match[4]) > 180:
+        return None
+    return f"({match[2]} {'S' if match[1] else 'N'}, {match[4]} {'W' if match[3] else 'E'})"
 
 
 def is_axis(word: str) -> bool:

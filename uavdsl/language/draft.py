@@ -12,7 +12,7 @@ from uavdsl.language.clock import Clock
 from uavdsl.language.source import Located, Source, closest, listed, quoted
 from uavdsl.language.syntax import Phrase, Statement, Syntax, Token
 from uavdsl.language.values import in_quotes, read_name, read_quantity
-from uavdsl.language.vocabulary import STATEMENTS, Field
+from uavdsl.language.vocabulary import STATEMENTS, TIME, Field
 from uavdsl.mission import Cluster, Customer, Fleet, GeoPosition, Mission, Node, Window
 
 # Among thousands of names, only the first few wrong ones get a suggestion.
@@ -47,6 +47,18 @@ class Draft:
     names: defaultdict[str, dict[str, Located]] = field(default_factory=lambda: defaultdict(dict))
     """Where each name is defined, by kind: place, fleet, weather window, flying window, cluster
     or no-fly zone. A name from a file is defined at the file's path."""
+    zone_hints: dict[str, str] = field(default_factory=dict)
+    """For each zone whose stated floor or times are not applied, what would apply them."""
+
+    @property
+    def horizon(self) -> int:
+        """The end of the last flying window; as late as can be if an error has left none."""
+        return max((window.end for window in self.windows), default=TIME.largest)
+
+    @property
+    def altitude(self) -> float | None:
+        """The highest that any fleet states."""
+        return max((fleet.altitude for fleet in self.fleets if fleet.altitude), default=None)
 
     @property
     def bases(self) -> list[Node]:

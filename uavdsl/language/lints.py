@@ -184,6 +184,8 @@ def _lint_zones(draft: Draft, mission: Mission) -> None:
     for node, zone in _places_in_zones(mission):
         message = f"{quoted(node.name)} lies in the no-fly zone {quoted(zone.name)}"
         hint = "no leg can reach it" + (" in the zone's hours" if zone.hours else "")
+        if cure := draft.zone_hints.get(zone.name):
+            message, hint = f"{message}, whose stated heights or times are ignored", cure
         draft.source.warn(draft.names["place"][node.name], message, hint)
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from uavdsl.language.coordinates import pasted_degrees
 from uavdsl.language.grammar import END_OF_INPUT, Scanner, load_grammar
 from uavdsl.language.limits import MAX_NAME_LENGTH
 from uavdsl.language.source import Source, Span, listed, quoted
@@ -102,6 +103,8 @@ def report_token(scanner: Scanner, token: Token, expected: set[str], example: st
     elif "NUMBER" in expected and token.word in _NOT_FINITE:
         source.error(token, f"{describe(token)} is not a finite number", hint)
     elif "COMMA" in expected and (token.type == "RPAR" or "," in last.text):
+        if cure := pasted_degrees(last.text):
+            hint = f"for a latitude and a longitude write {cure}"
         source.error(last, "a position needs two coordinates, each with its unit", hint)
     elif last.type == "RPAR" and LENGTH.find(token.text):
         source.error(token, "each coordinate takes its own unit, inside the brackets", hint)

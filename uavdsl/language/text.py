@@ -23,17 +23,13 @@ _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _SAMPLE = 4096
 
 
-def read_text(
-    path: Path,
-    *,
-    encoding: str | None = None,
-    most_bytes: int = MAX_FILE_BYTES,
-    regular_only: bool = False,
-) -> str:
-    """The text of a file. Raises MissionError if it is missing, too large or not text.
+def read_text(path: Path, *, most_bytes: int = MAX_FILE_BYTES, regular_only: bool = False) -> str:
+    """The text of a file. Raises MissionError if it is missing, too large or not text."""
+    return decode_text(read_bytes(path, most_bytes, regular_only), str(path))
 
-    `regular_only` refuses pipes and devices, which could keep a reader waiting for ever.
-    """
+
+def read_bytes(path: Path, most_bytes: int, regular_only: bool) -> bytes:
+    """`regular_only` refuses pipes and devices, which could keep a reader waiting for ever."""
     try:
         if path.is_dir():
             raise _refusal(str(path), "this is a folder, not a file", "name a file inside it")
@@ -48,7 +44,7 @@ def read_text(
         raise _refusal(str(path), f"the file cannot be read: {cause}") from None
     if len(data) > most_bytes:
         raise _refusal(str(path), f"the file is over the limit of {most_bytes >> 20} MB")
-    return decode_text(data, str(path), encoding)
+    return data
 
 
 def is_unicode(path: Path) -> bool:

@@ -204,22 +204,40 @@ WEATHER_FIELDS = _fields(
     ),
 )
 
+_TABLE_FIELDS = (
+    Field("The sheet of a workbook.", 'sheet "Monday"'),
+    Field("How to read `01/06/2026`: `day_first` or `month_first`.", "dates day_first"),
+    Field("The time zone of times that state none.", "time_zone UTC"),
+    Field("A column that is neither read nor warned of.", "ignore Created", repeats=True),
+)
+
 FORECAST_FIELDS = _fields(
     Field("The height of the wind above the ground; the lowest by default.", "height 80 m", HEIGHT),
     Field("Cuts each step of the forecast into flying windows.", "flying every 30 min"),
     Field("Plans for the gusts: their excess over the wind.", "gusts as uncertainty"),
+    Field("Plans for the change of wind from each step to the next.", "changes as uncertainty"),
     Field("The least uncertainty of each step.", "uncertainty 2 m/s", SPEED_OR_ZERO),
+    Field("The weather model, in a file that has several.", "model icon_seamless"),
+    Field("The column of times.", "time Valid"),
+    Field("The column of wind speeds, and their unit.", "wind_speed FF in km/h"),
+    Field("The column of the bearings that the wind blows from.", "wind_direction DD"),
+    Field("The column of gusts, and their unit.", "wind_gusts FX in km/h"),
+    Field("The column of temperatures, and their unit.", "temperature TT in C"),
+    Field("The column of pressures on site, and their unit.", "pressure PO in hPa"),
+    *_TABLE_FIELDS,
 )
 
 ORDER_COLUMNS = _fields(
     Field("The column of names.", "name Recipient"),
     Field("The column of latitudes.", "lat Y"),
     Field("The column of longitudes.", "lon X"),
+    Field("The column that holds both, or a WKT point.", "position Where"),
     Field("The column of distances east, in a planar mission.", "x East in km"),
     Field("The column of distances north, in a planar mission.", "y North in km"),
     Field("The column of demands, and their unit.", "demand Parcel in lb"),
     Field("The column of pick-ups, and their unit.", "pickup Samples in g"),
     Field("The column of priorities.", "priority Urgency"),
+    Field("The column of the days of delivery.", "date Day"),
     Field("The column of earliest arrivals.", "earliest Opens"),
     Field("The column of latest arrivals.", "latest Closes"),
     Field("The column that holds both, as `09:00-10:30`.", "between Slot"),
@@ -227,6 +245,19 @@ ORDER_COLUMNS = _fields(
     Field("The column of deadlines; the same as `latest`.", "by Deadline"),
     Field("The column of the times that stops take.", "stop_time Handover in min"),
     Field("The code page of a file that is not Unicode.", "encoding windows-1250"),
+    *_TABLE_FIELDS,
+)
+
+ZONE_FIELDS = _fields(
+    Field("A zone wholly above every fleet does not count.", "heights as stated"),
+    Field("A zone counts only while it is in force.", "times as stated"),
+    Field("The property that gives a circle's radius, and its unit.", "radius Range in m"),
+    Field("What floors that do not say so count from: `AGL` or `AMSL`.", "reference AGL"),
+    Field(
+        "The highest base's height above the sea, for floors that count from there.",
+        "elevation 130 m",
+        Measure(units.LENGTH, HEIGHT.largest, "any"),
+    ),
 )
 
 NO_FLY_CLAUSES = _fields(
@@ -280,7 +311,7 @@ STATEMENTS = {
         clauses=CUSTOMER_CLAUSES,
     ),
     "customers": Form(
-        "The customers of a CSV or GeoJSON file.",
+        "The customers of a CSV file, a workbook or a GeoJSON file.",
         'customers from "orders.csv"',
         most=limits.MAX_FILES,
         entry_rule="column",
@@ -316,6 +347,8 @@ STATEMENTS = {
         "no_fly Airport within 3 km of (60.19 N, 11.10 E)",
         most=limits.MAX_CUSTOMERS,
         clauses=NO_FLY_CLAUSES,
+        entry_rule="zone_entry",
+        entries=ZONE_FIELDS,
     ),
     "waypoint": Form(
         "A named place that corridors may pass.",

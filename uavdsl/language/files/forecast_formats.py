@@ -7,11 +7,15 @@ from itertools import zip_longest
 from typing import Any
 
 from uavdsl.language import units
-from uavdsl.language.clock import parse_stamp
-from uavdsl.language.files.headings import ColumnRole, Headings, squashed
-from uavdsl.language.files.named import as_number, dig, is_json, parse_json
+from uavdsl.language.files.columns import FileOptions
+from uavdsl.language.files.geojson import as_number, dig, parse_json
+from uavdsl.language.files.headings import ColumnRole, Heading, Headings, squashed
+from uavdsl.language.files.named import NamedFile
+from uavdsl.language.files.notes import without_notes, zone_in
 from uavdsl.language.files.table import FileTable, Row, json_row, json_text, read_csv
+from uavdsl.language.files.weather_service import grid_table, period_table
 from uavdsl.language.source import Fault, Source, quoted
+from uavdsl.language.stamps import parse_stamp
 from uavdsl.mission import GeoPosition
 
 FORECAST_HEADINGS = Headings(
@@ -20,9 +24,9 @@ FORECAST_HEADINGS = Headings(
             "time datetime timestamp validtime starttime start from hour localtime timeutc",
             units.TIME,
         ),
-        "date": ColumnRole("date day"),
+        "date": ColumnRole("date day", units.TIME),
         "end": ColumnRole("end endtime to until", units.TIME),
-        "speed": ColumnRole("windspeed wind speed wspd", units.SPEED),
+        "speed": ColumnRole("windspeed wind speed wspd windspd", units.SPEED),
         "from": ColumnRole(
             "winddirection windfromdirection windfrom winddir direction directionfrom "
             "fromdirection dir wdir",
@@ -38,7 +42,7 @@ FORECAST_HEADINGS = Headings(
             units.TEMPERATURE,
         ),
         "pressure": ColumnRole(
-            "surfacepressure pressure airpressure stationpressure qfe", units.PRESSURE
+            "surfacepressure pressure airpressure stationpressure stnpress qfe", units.PRESSURE
         ),
         "sea_pressure": ColumnRole(
             "pressuremsl airpressureatsealevel sealevelpressure mslp qnh", units.PRESSURE
@@ -46,7 +50,11 @@ FORECAST_HEADINGS = Headings(
         "density": ColumnRole("airdensity density", units.DENSITY),
     }
 )
-_OPEN_METEO_WIND = re.compile(r"wind_?speed_10m \(.+\)")
+_OPEN_METEO_WIND = re.compile(r"wind_?speed_\d+m\w* \(.+\)")
+_OPEN_METEO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::00)?")
+_OF_A_MODEL = re.compile(
+    r"wind_?(?:speed|direction|gusts)_|temperature_2m_|surface_pressure_|pressure_msl_"
+)
 _SERVICE_HEIGHT = 10
 _ELEVATIONS = (-500, 9_000)
 
@@ -64,9 +72,22 @@ class Forecast:
     """Its steps are all alike, and each gust is the strongest of the step before its time."""
 
 
-def read_forecast(file: Source) -> Forecast:
-    if not is_json(file):
-        return _from_csv(file)
+def heading_of(text: str) -> Heading | None:
+    """Also of `valid_time_utc`, and of `UTC` alone."""
+    if heading := FORECAST_HEADINGS.recognise(text):
+        return heading
+    bare = without_notes(text)
+    heading = FORECAST_HEADINGS.recognise(bare if squashed(bare) or not zone_in(text) else "time")
+    return heading if heading and heading.role in ("time", "date", "end") else None
+
+
+def read_forecast(file: NamedFile, options: FileOptions) -> Forecast:
+    def holds_wind(text: str) -> bool:
+        return "speed" in _roles(_read_table(Source(text, ""), options).header, options)
+
+    file.open_table(options.sheet, holds_wind)
+    if not file.is_json:
+        return _from_csv(file, options)
     document = parse_json(file)
     if isinstance(document, list):
         if len(document) != 1:
@@ -75,22 +96,36 @@ def read_forecast(file: Source) -> Forecast:
     if isinstance(dig(document, "properties", "timeseries"), list):
         return _met_norway(document)
     # As JSON-LD, the National Weather Service leaves out the wrapping.
-    if isinstance(dig(body := dig(document, "properties") or document, "periods"), list):
-        return _weather_service(body, dig(document, "geometry", "coordinates", 0, 0))
+    body = dig(document, "properties") or document
+    if isinstance(periods := dig(body, "periods"), list):
+        return _weather_service(period_table(periods), body, dig(document, "geometry"))
+    if isinstance(dig(body, "windSpeed", "values"), list):
+        return _weather_service(grid_table(body), body, dig(document, "geometry"))
+    if dig(body, "forecastGridData"):
+        hint = "download the address that it gives as `forecastHourly` or `forecastGridData`"
+        raise Fault("this answer of the National Weather Service holds no forecast yet", hint)
     if dig(document, "utc_offset_seconds") is not None:
         return _open_meteo(document)
     if reason := json_text(dig(document, "reason") or dig(document, "detail")):
         raise Fault(f"this is an error from the weather service: {quoted(reason)}")
-    hint = "use Open-Meteo, MET Norway's locationforecast, the NWS's forecast/hourly, or a CSV"
+    hint = "use Open-Meteo, MET Norway's locationforecast, the NWS's gridpoints, or a CSV"
     raise Fault("this JSON is not a forecast of a known kind", hint)
 
 
-def _roles(row: Row) -> set[str]:
-    return {found.role for text in row.texts if (found := FORECAST_HEADINGS.recognise(text))}
+def _roles(row: Row, options: FileOptions | None = None) -> set[str]:
+    named = (
+        {role for text in row.texts for role in options.roles_called(text)} if options else set()
+    )
+    winds = {"speed" for text in row.texts if _OPEN_METEO_WIND.fullmatch(text)}
+    return named | winds | {found.role for text in row.texts if (found := heading_of(text))}
 
 
-def _from_csv(file: Source) -> Forecast:
-    table = read_csv(file, lambda row: len(_roles(row) & {"time", "date", "speed", "from"}))
+def _read_table(file: Source, options: FileOptions) -> FileTable:
+    return read_csv(file, lambda row: len(_roles(row, options) & {"time", "date", "speed", "from"}))
+
+
+def _from_csv(file: Source, options: FileOptions) -> Forecast:
+    table = _read_table(file, options)
     rows = [*table.preamble, table.header, *table.rows]
     for keys, values in zip(table.preamble, rows[1:], strict=False):
         about = dict(zip(map(squashed, keys.texts), values.texts, strict=False))
@@ -98,8 +133,8 @@ def _from_csv(file: Source) -> Forecast:
             about["utc_offset_seconds"] = about["utcoffsetseconds"]
             return _about_open_meteo(_longest_section(table), about)
     if any(map(_OPEN_METEO_WIND.fullmatch, table.header.texts)) and table.rows:
-        stamp = parse_stamp(table.rows[0].cells[0].text)
-        if stamp and stamp.day and not stamp.zone:
+        is_local = _OPEN_METEO_TIME.fullmatch(table.rows[0].cells[0].text)
+        if is_local and table.header.texts[0] == "time" and not options.zone:
             message = "this looks like Open-Meteo's CSV without the lines that give its time zone"
             file.warn(table.header, message, "its times are read on the mission's clock")
     return Forecast(table)
@@ -132,9 +167,9 @@ def _open_meteo(document: dict[str, Any]) -> Forecast:
     for section in ("hourly", "minutely_15"):
         if isinstance(series := document.get(section), dict):
             columns = {
-                _heading(key, dig(document, f"{section}_units", key)): values
+                _heading(key, _unit_of(key, document.get(f"{section}_units"))): values
                 for key, values in series.items()
-                if isinstance(values, list) and FORECAST_HEADINGS.recognise(key)
+                if isinstance(values, list) and (heading_of(key) or _OF_A_MODEL.match(key))
             }
             rows = [json_row(values) for values in zip_longest(*columns.values())]
             tables += [FileTable(json_row(columns), rows)] if columns else []
@@ -142,6 +177,14 @@ def _open_meteo(document: dict[str, Any]) -> Forecast:
         hint = "download it with &hourly=wind_speed_10m,wind_direction_10m"
         raise Fault("this Open-Meteo file has no `hourly` wind", hint)
     return _about_open_meteo(max(tables, key=lambda t: "speed" in _roles(t.header)), document)
+
+
+def _unit_of(key: str, stated: Any) -> Any:
+    """One download has one unit of wind speed, whatever the model."""
+    if not isinstance(stated, dict) or key in stated or heading_of(key):
+        return dig(stated, key)
+    kind = key.split("_")[:2]
+    return next((unit for other, unit in stated.items() if other.split("_")[:2] == kind), None)
 
 
 def _met_norway(document: dict[str, Any]) -> Forecast:
@@ -167,32 +210,17 @@ def _met_norway(document: dict[str, Any]) -> Forecast:
     )
 
 
-def _weather_service(body: dict[str, Any], corner: Any) -> Forecast:
-    """The US National Weather Service, whose values carry their own units."""
-    periods = body["periods"]
-    always = ["startTime", "endTime", "windSpeed", "windDirection"]
-    extras = [key for key in ("windGust", "temperature") if any(_nws(p, key) for p in periods)]
-    rows = [json_row(_nws(period, key) for key in always + extras) for period in periods]
-    first = parse_stamp(json_text(dig(periods, 0, "startTime")))
+def _weather_service(table: FileTable, body: Any, geometry: Any) -> Forecast:
+    first = parse_stamp(table.rows[0].texts[0]) if table.rows else None
     metres = json_text(dig(body, "elevation", "unitCode")).endswith(":m")
+    corner = dig(geometry, "coordinates", 0, 0) or dig(geometry, "coordinates")
     return Forecast(
-        FileTable(json_row(always + extras), rows),
+        table,
         zone=first.zone if first else None,
         position=_position(dig(corner, 1), dig(corner, 0)),
         elevation=_elevation(dig(body, "elevation", "value")) if metres else None,
         height=_SERVICE_HEIGHT,
     )
-
-
-def _nws(period: Any, key: str) -> str:
-    """A value with its unit. Of a range, such as `5 to 10 mph`, the upper end."""
-    value, unit = dig(period, key), json_text(dig(period, f"{key}Unit"))
-    if isinstance(value, dict):
-        unit = json_text(value.get("unitCode")).rpartition(":")[2]
-        unit = unit.removesuffix("-1").replace("_", "/")
-        value = value.get("value") if value.get("maxValue") is None else value["maxValue"]
-    text = json_text(value).rpartition(" to ")[2]
-    return text and f"{text} {unit}"
 
 
 def _heading(key: str, unit: Any) -> str:

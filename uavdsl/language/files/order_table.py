@@ -1,144 +1,236 @@
 """Finds the table in a file of orders, and the column that serves each purpose."""
 
 import re
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
-from uavdsl.language import units
-from uavdsl.language.files.headings import ColumnRole, Headings, squashed
-from uavdsl.language.files.named import GeoJsonFeature, dig, is_json, read_features
-from uavdsl.language.files.table import MOST_LISTED, FileColumn, FileTable, Row, json_row, read_csv
+from uavdsl.language.files.columns import (
+    ColumnChoice,
+    FileOptions,
+    describe_column,
+    headings_in,
+    no_such_column,
+)
+from uavdsl.language.files.geojson import GeoJsonFeature, dig, parse_json, read_features
+from uavdsl.language.files.headings import squashed
+from uavdsl.language.files.named import NamedFile
+from uavdsl.language.files.order_headings import HOURS, LOOSE, ROLES, Candidate, candidates
+from uavdsl.language.files.table import MOST_LISTED, FileColumn, FileTable, json_row, read_csv
+from uavdsl.language.files.time_column import zone_column
+from uavdsl.language.files.unread import (
+    MASS_CELL,
+    ORDER_LOOKS,
+    TIME_CELL,
+    TIME_NUMBER,
+    is_position,
+    warn_of_unread,
+)
 from uavdsl.language.limits import MAX_CELLS
-from uavdsl.language.source import Fault, Source, closest, listed, quoted
+from uavdsl.language.source import Fault, Source, listed, quoted
+from uavdsl.language.stamps import is_date
 
-ORDER_HEADINGS = Headings(
-    {
-        "name": ColumnRole(
-            "name customername customer recipient client navn namn naam nom nombre nome kunde "
-            "site place label title customerid orderid order ordernumber orderno nodeid node id "
-            "address location"
-        ),
-        "lat": ColumnRole("lat latitude breitengrad breite breddegrad latitud", units.ANGLE),
-        "lon": ColumnRole("lon longitude lng long langengrad lengdegrad longitud", units.ANGLE),
-        "x": ColumnRole("x east easting", units.LENGTH),
-        "y": ColumnRole("y north northing", units.LENGTH),
-        "demand": ColumnRole(
-            "demand weight mass payload load cargo parcelweight parcelwt packageweight "
-            "orderweight totalweight wt quantity amount gewicht vekt vikt poids peso",
-            units.MASS,
-        ),
-        "pickup": ColumnRole(
-            "pickup pickupweight pickupmass pickupwt collect collection collectweight "
-            "collectionweight returnweight returns",
-            units.MASS,
-        ),
-        "release": ColumnRole(
-            "release releasetime released releasedat releasedate packed packedat availablefrom "
-            "readyatbase earliesttakeoff",
-            units.TIME,
-        ),
-        "stop_time": ColumnRole(
-            "stoptime servicetime serviceduration stopduration dwelltime dwell handovertime",
-            units.TIME,
-        ),
-        "priority": ColumnRole("priority prio prioritat prioritet priorite prioridad"),
-        "earliest": ColumnRole(
-            "earliest earliestarrival earliesttime from timefrom deliverfrom open opens opening "
-            "opentime ready readytime notbefore after start starttime windowstart twstart "
-            "earliestdelivery",
-            units.TIME,
-        ),
-        "latest": ColumnRole(
-            "latest latestarrival latesttime to timeto deliverto deliverby until close closes "
-            "closing closetime due duetime deadline notafter before end endtime windowend twend "
-            "by dueby latestdelivery",
-            units.TIME,
-        ),
-        "between": ColumnRole(
-            "between hours openinghours window timewindow deliverywindow", units.TIME
-        ),
-    }
-)
-_QUALIFIERS = frozenset(
-    {"gps", "geo", "customer", "client", "recipient", "site", "destination", "dest", "dropoff"}
-    | {"drop", "off", "delivery", "deliver", "arrival", "arrive", "time", "window", "tw"}
-    | {"parcel", "package", "shipment", "cargo", "payload", "gross"}
-)
 _GEOMETRY_HEADINGS = {"lon": "geometry: longitude", "lat": "geometry: latitude"}
-_HOURS = ("earliest", "latest", "between")
-_TIMES = (*_HOURS, "release", "stop_time")
-_TIME_LIKE = re.compile(
-    r"\d:\d|^\d+(?:[.,]\d+)? ?(?:[-–]|(?:s|min|h|[ap]m)\b|h\d|$)(?!\d+-)", re.IGNORECASE
-)
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d")
-_DURATION = r"^[\d.,]{1,20} ?(?:s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?)$"
-_CELLS = dict.fromkeys(_HOURS, _TIME_LIKE) | {
-    "name": re.compile("."),
-    "demand": re.compile(r"^[\d.,][\d., ]{0,20}[a-zA-Z]"),
+_DURATION = re.compile(r"(?i)^[\d.,]{1,20} ?(?:s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?)$")
+_NUMBER_FIRST = re.compile(r"(?i)^\d+(?:[.,]\d+)? ?(?:[-–]|(?:s|min|h|[ap]m)\b|h\d|$)(?!\d+-)")
+_DAY_NUMBER = re.compile(r"4[4-9]\d{3}(?:\.0+)?")
+_MIDNIGHT = re.compile(r"[T ]0?0:00(?::00(?:\.0+)?)?$|(?i: 12:00(?::00)? AM$)")
+_SIDES = {"lat": {"N", "S"}, "lon": {"E", "W"}}
+
+
+def _is_time(text: str) -> bool:
+    return any(shape.search(text) for shape in (TIME_CELL, TIME_NUMBER, _DURATION))
+
+
+def without_midnight(text: str) -> str:
+    """Programs write a date as the first moment of its day."""
+    return _MIDNIGHT.sub("", text)
+
+
+_CELLS: dict[str, Callable[[str], object]] = {
+    **dict.fromkeys(HOURS, lambda text: _is_time(text) or _NUMBER_FIRST.match(text)),
+    "name": bool,
+    "position": is_position,
+    "date": lambda text: is_date(without_midnight(text)) or _DAY_NUMBER.fullmatch(text),
+    "demand": re.compile(r"[\d.,][\d., ]{0,20}[a-zA-Z]").match,
     # These headings also stand over addresses, flags and counts, which are no cause to refuse.
-    "pickup": re.compile(r"(?i)^[\d.,][\d., ]{0,20}(?:k?g|kilo|lb|oz|pound|ounce)\w{0,5}\.?$"),
-    "release": re.compile(rf"(?i)\d:\d|{_DURATION}"),
-    "stop_time": re.compile(f"(?i){_DURATION}"),
+    "pickup": MASS_CELL.match,
+    "release": lambda text: _is_time(text) or re.fullmatch(r"0[.,]\d+", text),
+    "stop_time": lambda text: _DURATION.match(text) or re.fullmatch(r"0?\d:\d\d:\d\d", text),
 }
 
 
-class ColumnChoice(NamedTuple):
-    """What an entry in the braces of `customers` says of a column."""
+class OrderTable(NamedTuple):
+    table: FileTable
+    columns: dict[str, FileColumn]
+    """By role."""
+    other_names: list[FileColumn]
+    """Those that could tell apart the orders of one customer."""
+    sides: dict[str, int]
+    """For `lat` and `lon`, the next column, if it holds the hemisphere."""
 
-    heading: str | None = None
-    unit: units.Unit | None = None
+
+def read_order_table(file: NamedFile, options: FileOptions, geographic: bool) -> OrderTable:
+    table, options = _open(file, options, geographic)
+    found = candidates(table.header, options)
+    for heading in [*options.ignored, *(choice.heading for choice in options.columns.values())]:
+        named = FileOptions(ignored=[heading or ""])
+        if heading and not any(map(named.ignores, table.header.texts)):
+            raise no_such_column(table.header, heading)
+    fitting = {role: _fitting(table, role, rivals, options) for role, rivals in found.items()}
+    fitting = {role: columns for role, columns in fitting.items() if columns}
+    _settle_position(fitting, options, geographic, table)
+    _settle_times(table, fitting, found)
+    if "demand" not in fitting and "demand" in found and "pickup" not in fitting:
+        # Reading it will say what is wrong with it.
+        fitting["demand"] = [_describe(table, "demand", each, options) for each in found["demand"]]
+    axes = ["position"] if "position" in fitting else ["lat", "lon"] if geographic else ["x", "y"]
+    wanted = dict.fromkeys([*axes, *([] if "pickup" in fitting else ["demand"])])
+    known = found.keys() | fitting.keys()
+    if missing := [role for role in (*wanted, *options.columns) if role not in known]:
+        raise _no_column(table, list(dict.fromkeys(missing)))
+    columns = {role: _the_one(role, rivals) for role, rivals in fitting.items()}
+    sides = _side_columns(columns)
+    _warn_of_others(file, table, columns, found, options, list(sides.values()))
+    return OrderTable(table, columns, fitting.get("name", [])[1:], sides)
 
 
-def read_order_table(
-    file: Source, choices: Mapping[str, ColumnChoice], geographic: bool
-) -> tuple[FileTable, dict[str, FileColumn]]:
-    if not is_json(file):
-        table = read_csv(file, lambda row: len(_candidates(row, choices)))
-    elif geographic:
-        table = _tabulate(read_features(file), choices)
-        choices = {
-            **choices,
-            **{role: ColumnChoice(text) for role, text in _GEOMETRY_HEADINGS.items()},
-        }
-    else:
+def _open(file: NamedFile, options: FileOptions, geographic: bool) -> tuple[FileTable, FileOptions]:
+    def read(source: Source) -> FileTable:
+        return read_csv(source, lambda row: len(candidates(row, options)))
+
+    def holds_orders(text: str) -> bool:
+        roles = candidates(read(Source(text, "")).header, options).keys()
+        return bool(roles & {"lat", "x", "position"} and roles & {"demand", "pickup"})
+
+    file.open_table(options.sheet, holds_orders)
+    if not file.is_json:
+        return read(file), options
+    if not geographic:
         hint = "give the base a latitude and a longitude"
         raise Fault("GeoJSON holds positions on the globe, and this mission is planar", hint)
-    found = _candidates(table.header, choices)
-    axes, others = (("lat", "lon"), ("x", "y")) if geographic else (("x", "y"), ("lat", "lon"))
-    if found.keys() >= set(others) and found.keys().isdisjoint(axes):
-        raise _other_kind(geographic).at(table.header)
-    collects = any(_fits(table, "pickup", index) for index in found.get("pickup", ()))
-    wanted = dict.fromkeys([*axes, *([] if collects else ["demand"]), *choices])
-    if missing := [role for role in wanted if role not in found]:
-        raise _no_column(table.header, missing, choices).at(table.header)
-    columns = {}
-    for role, indices in found.items():
-        fitting = [index for index in indices if _fits(table, role, index)]
-        if not fitting and role in (*_TIMES, "pickup", "name") and role not in choices:
-            _warn_if_filled(file, FileColumn(table, indices[0]), role)
-        elif role not in others:
-            columns[role] = _column(
-                table, role, fitting or indices, choices.get(role, ColumnChoice())
-            )
-    taken = {index for indices in found.values() for index in indices}
-    if "demand" in columns:
-        _warn_of_counts(file, columns["demand"], found["demand"])
-    if "earliest" in columns and "earliest" not in choices:
+    geometry = {role: ColumnChoice(text) for role, text in _GEOMETRY_HEADINGS.items()}
+    table = _tabulate(read_features(file, parse_json(file)), options)
+    return table, replace(options, columns=options.columns | geometry)
+
+
+def _describe(
+    table: FileTable, role: str, candidate: Candidate, options: FileOptions
+) -> FileColumn:
+    return describe_column(table, candidate.column, ROLES, role, options.choice(role), role)
+
+
+def _fitting(
+    table: FileTable, role: str, rivals: list[Candidate], options: FileOptions
+) -> list[FileColumn]:
+    """Those of the surest tier whose cells bear the heading out: `From` may hold an address."""
+    described = [
+        (each.tier, _describe(table, role, each, options)) for each in rivals[:MOST_LISTED]
+    ]
+    fit = [(tier, column) for tier, column in described if _fits(column, role, tier)]
+    fit = fit or (described if role in options.columns else [])
+    return [column for tier, column in fit if tier == fit[0][0] or role == "name"]
+
+
+def _fits(column: FileColumn, role: str, tier: int) -> bool:
+    if role not in _CELLS:
+        return True
+
+    has_unit = column.unit or column.beside is not None or (column.flaw and role == "demand")
+    if has_unit and role not in ("position", "date"):
+        return tier != LOOSE or bool(column.texts)
+    return any(map(_is_time if tier == LOOSE and role in HOURS else _CELLS[role], column.texts))
+
+
+def _settle_position(
+    fitting: dict[str, list[FileColumn]], options: FileOptions, geographic: bool, table: FileTable
+) -> None:
+    """Leaves one way to give a position."""
+    has_axes = fitting.keys() >= {"lat", "lon"}
+    if has_axes and fitting["lat"][0].index == fitting["lon"][0].index:
+        fitting["position"], has_axes = fitting["lat"], False
+    uses_pair = "position" in fitting and ("position" in options.columns or not has_axes)
+    planar, globe = fitting.keys() >= {"x", "y"}, has_axes or uses_pair
+    if geographic and planar and not fitting.keys() & {"lat", "lon", "position"}:
+        hint = "if they hold degrees, say so in the mission: { lat Y; lon X }"
+        message = "these columns are planar, and the base's position is geographic"
+        raise Fault(message, hint).at(table.header)
+    if not geographic and globe and not fitting.keys() & {"x", "y"}:
+        message = "these columns are geographic, and the base's position is planar"
+        raise Fault(message, "give the base a latitude and a longitude").at(table.header)
+    kept = ("x", "y") if not geographic else ("position",) if uses_pair else ("lat", "lon")
+    for role in {"x", "y", "lat", "lon", "position"}.difference(kept):
+        fitting.pop(role, None)
+    if "position" in fitting:
+        names = [
+            name for name in fitting.pop("name", []) if name.index != fitting["position"][0].index
+        ]
+        fitting |= {"name": names} if names else {}
+
+
+def _settle_times(
+    table: FileTable, fitting: dict[str, list[FileColumn]], found: dict[str, list[Candidate]]
+) -> None:
+    """Loose headings give way to sure ones. Beside hours, a `due date` is their day."""
+    tiers = {each.column: each.tier for role in HOURS for each in found.get(role, ())}
+    loose = {role for role in HOURS if role in fitting and tiers[fitting[role][0].index] == LOOSE}
+    if "between" in fitting and fitting.keys() & {"earliest", "latest"}:
+        for role in {"between"} & loose or loose:
+            del fitting[role]
+    if "date" not in fitting and fitting.keys() & set(HOURS):
+        read = {column.index for role in HOURS for column in fitting.get(role, ())}
+        days = (FileColumn(table, index) for index in sorted(tiers.keys() - read))
+        if dates := [day for day in days if day.texts and all(map(is_date, day.texts))]:
+            fitting |= {"date": dates} if len(dates) == 1 else {}
+
+
+def _the_one(role: str, rivals: list[FileColumn]) -> FileColumn:
+    first, *others = rivals
+    # Any of several columns makes a fair name, but the wrong mass makes a wrong plan.
+    if others and role != "name":
+        hint = f'rename one, or choose in the mission: {{ {role} "{first.heading.text}" }}'
+        raise Fault(f"both {first} and {others[0]} could be `{role}`", hint).at(others[0].heading)
+    return first
+
+
+def _side_columns(columns: dict[str, FileColumn]) -> dict[str, int]:
+    sides = {}
+    for role in columns.keys() & _SIDES.keys():
+        axis = columns[role]
+        if axis.index + 1 < len(axis.table.header.cells):
+            letters = {text.upper() for text in FileColumn(axis.table, axis.index + 1).texts}
+            if (
+                letters
+                and letters <= _SIDES[role]
+                and all(text[-1].isdigit() for text in axis.texts)
+            ):
+                sides[role] = axis.index + 1
+    return sides
+
+
+def _warn_of_others(
+    file: Source,
+    table: FileTable,
+    columns: dict[str, FileColumn],
+    found: dict[str, list[Candidate]],
+    options: FileOptions,
+    sides: list[int],
+) -> None:
+    if "earliest" in columns and "earliest" not in options.columns:
         _warn_of_ready(file, columns["earliest"])
-    if "between" not in columns and not columns.keys() >= {"earliest", "latest"}:
-        _warn_of_unread_times(file, table, taken)
-    return table, columns
-
-
-def _warn_of_counts(file: Source, demand: FileColumn, rivals: list[int]) -> None:
-    """Beside a `quantity`, a weight may be that of one piece."""
-    for column in (FileColumn(demand.table, index) for index in rivals if index != demand.index):
-        cells = (row.cell(column.index).text for row in demand.table.rows)
-        if any(text.isdecimal() and text != "1" for text in cells):
-            message = f"{column} is not read: {demand} is taken to be the whole order's mass"
-            hint = f'if it is, say so in the mission: {{ demand "{demand.heading.text}" }}'
-            file.warn(column.heading, message, hint)
+    read = {*sides, *(index for c in columns.values() for index in (c.index, c.beside))}
+    if columns.keys() & {*HOURS, "release"}:
+        read.add(zone_column(table))
+    recognised = {each.column: role for role, rivals in found.items() for each in rivals}
+    for index, role in list(recognised.items()):
+        texts = FileColumn(table, index).texts
+        is_words = not any(text[0].isdigit() for text in texts)
+        if role in ("name", "position") or (role == "demand" and (is_words or set(texts) == {"1"})):
+            del recognised[index]
+    ids = {each.column for each in found.get("name", ())} - {
+        each.column for each in found.get("position", ())
+    }
+    warn_of_unread(file, table, read | ids, options, ORDER_LOOKS, recognised)
 
 
 def _warn_of_ready(file: Source, earliest: FileColumn) -> None:
@@ -152,104 +244,23 @@ def _warn_of_ready(file: Source, earliest: FileColumn) -> None:
         file.warn(earliest.heading, message, hint)
 
 
-def _warn_of_unread_times(file: Source, table: FileTable, taken: set[int]) -> None:
-    for index, heading in enumerate(table.header.cells):
-        cells = (row.cell(index).text for row in table.rows)
-        if index not in taken and any(map(_TIME_OF_DAY.match, cells)):
-            message = f"{quoted(heading.text)} holds times of day, and is not read"
-            hint = "for a customer's hours, name it as `earliest`, `latest` or `between`"
-            file.warn(heading, message, f'{hint}: {{ latest "{heading.text}" }}')
-
-
-def _fits(table: FileTable, role: str, index: int) -> bool:
-    """Whether the cells bear the heading out: `Cargo` may hold words, and `From` an address."""
-    pattern = _CELLS.get(role)
-    if pattern is None or ORDER_HEADINGS.unit(table.header.cells[index].text, role):
-        return True
-    return any(pattern.search(row.cell(index).text) for row in table.rows)
-
-
-def _warn_if_filled(file: Source, column: FileColumn, role: str) -> None:
-    if any(map(column.has_value, column.table.rows)):
-        kind, hint = {
-            "pickup": ("masses", "write a pick-up with its unit: `0.5 kg`"),
-            "stop_time": ("durations", "write a stop time with its unit: `2 min`"),
-        }.get(role, ("times of day", "write a customer's hours as `09:30`"))
-        file.warn(column.heading, f"{column} holds no {kind}, and is not read", hint)
-
-
-def _candidates(header: Row, choices: Mapping[str, ColumnChoice]) -> dict[str, list[int]]:
-    """The columns that could serve each role, the likeliest first."""
-    chosen = {role: choice.heading for role, choice in choices.items() if choice.heading}
-    ranked: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    qualified: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for index, text in enumerate(header.texts):
-        if roles := [role for role, heading in chosen.items() if _is_called(text, heading)]:
-            for role in roles:
-                ranked[role].append((0, index))
-        elif usual := ORDER_HEADINGS.recognise(text):
-            if usual.role not in chosen:
-                ranked[usual.role].append((usual.rank, index))
-        elif (usual := ORDER_HEADINGS.recognise_after(_QUALIFIERS, text)) and (
-            usual.role not in chosen
-        ):
-            # The cells settle which mass or time is meant. Otherwise a plain heading wins.
-            rivals = ranked if usual.role in ("demand", *_HOURS) else qualified
-            rivals[usual.role].append((usual.rank, index))
-    found = {role: [i for _, i in sorted(pairs)] for role, pairs in (qualified | ranked).items()}
-    for role, heading in chosen.items():
-        if exact := [index for index in found.get(role, []) if header.cells[index].text == heading]:
-            found[role] = exact
-    return found
-
-
-def _is_called(text: str, heading: str) -> bool:
-    bare = text.partition("(")[0].partition("[")[0]
-    return text == heading or (squashed(heading) or None) in (squashed(text), squashed(bare))
-
-
-def _column(table: FileTable, role: str, indices: list[int], choice: ColumnChoice) -> FileColumn:
-    first, *others = (table.header.cells[index] for index in indices)
-    # Any of several columns makes a fair name, but the wrong mass makes a wrong plan.
-    if others and role != "name":
-        message = f"both {quoted(first.text)} and {quoted(others[0].text)} could be `{role}`"
-        hint = f'rename one, or choose in the mission: {{ {role} "{first.text}" }}'
-        raise Fault(message, hint).at(others[0])
-    unit = ORDER_HEADINGS.unit(first.text, role)
-    if unit and choice.unit and unit != choice.unit:
-        message = f"{quoted(first.text)} is in {unit.symbol}, and the mission says"
-        raise Fault(f"{message} `in {choice.unit.symbol}`", "correct one of them").at(first)
-    return FileColumn(table, indices[0], choice.unit or unit)
-
-
-def _other_kind(geographic: bool) -> Fault:
-    if geographic:
-        hint = "if they hold degrees, say so in the mission: { lat Y; lon X }"
-        return Fault("these columns are planar, and the base's position is geographic", hint)
-    hint = "give the base a latitude and a longitude"
-    return Fault("these columns are geographic, and the base's position is planar", hint)
-
-
-def _no_column(header: Row, missing: list[str], choices: Mapping[str, ColumnChoice]) -> Fault:
-    headings = [text for text in header.texts if text][:MOST_LISTED]
-    have = f"the headings are {listed(map(quoted, headings), 'and')}"
-    for role in missing:
-        if heading := choices.get(role, ColumnChoice()).heading:
-            guess = closest(heading, headings)
-            hint = f"did you mean {quoted(guess)}?" if guess else None
-            return Fault(f"there is no column {quoted(heading)}; {have}", hint)
+def _no_column(table: FileTable, missing: list[str]) -> Fault:
     entries = "; ".join(f"{role} HEADING" for role in missing)
     hint = f"use such a heading, or name the column in the mission: {{ {entries} }}"
-    return Fault(f"there is no column for {listed(map(quoted, missing))}; {have}", hint)
+    if missing[:2] == ["lat", "lon"]:
+        hint += "; one that holds both is a `position`"
+    have = headings_in(table.header)
+    message = f"there is no column for {listed(map(quoted, missing))}; the headings are {have}"
+    return Fault(message, hint).at(table.header)
 
 
-def _tabulate(features: list[GeoJsonFeature], choices: Mapping[str, ColumnChoice]) -> FileTable:
+def _tabulate(features: list[GeoJsonFeature], options: FileOptions) -> FileTable:
     keys = list(dict.fromkeys(key for feature in features for key in feature.properties))
     if len(keys) * len(features) > MAX_CELLS:
         raise Fault(f"the file is over the limit of {MAX_CELLS:,} cells")
     if not features:
         raise Fault("the file has no features")
-    named = "name" in _candidates(json_row(keys), choices)
+    named = "name" in candidates(json_row(keys), options)
     ids = [] if named or not all(feature.id for feature in features) else ["id"]
     rows = []
     for feature in features:

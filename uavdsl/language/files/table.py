@@ -11,12 +11,13 @@ from functools import cache, cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from uavdsl.language.clock import Clock, Stamp, Time, parse_stamp
+from uavdsl.language.files.notes import ZONE
 from uavdsl.language.limits import MAX_CELLS
 from uavdsl.language.source import WHOLE_FILE, Fault, Source, listed, quoted
+from uavdsl.language.stamps import DateOrder, date_order
 from uavdsl.language.units import DIMENSIONS, PLAIN, Dimension, Unit
 from uavdsl.language.values import range_fault
-from uavdsl.language.vocabulary import TIME, Measure
+from uavdsl.language.vocabulary import Measure
 
 MOST_LISTED = 15
 """Of the headings, in a message."""
@@ -33,6 +34,7 @@ _QUANTITY = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"\d*([.,])\d+")
+_SCALE_OR_DATUM = re.compile(r"(?i)^(?:[x×] ?10+|10+'?s|0[.,]0*1) ?(?=[a-z°])|wgs ?84|iso ?8601")
 _NO_VALUE = ("", "-", "–", "nan", "null", "none", "na", "n/a", "#n/a")
 
 
@@ -75,6 +77,12 @@ class FileTable:
     @cached_property
     def decimal_marks(self) -> set[str]:
         return _decimal_marks(cell for row in self.rows for cell in row.cells)
+
+    @cached_property
+    def date_order(self) -> DateOrder | None:
+        """That of all its dates that can be read in only one way."""
+        orders = {date_order(cell.text) for row in self.rows for cell in row.cells} - {None}
+        return orders.pop() if len(orders) == 1 else None
 
     def is_aside(self, row: Row) -> bool:
         """Whether a row is a comment, or the header once more."""
@@ -138,14 +146,18 @@ def read_csv(
     rows = list(_rows(file.text, delimiter))
     header = rows[index]
     body = [row for row in rows[index + 1 :] if not _is_aside(row, header)]
-    if body and all(_is_unit_or_blank(text, own_units) for text in body[0].texts):
+    if body and _is_row_of_notes(body[0], own_units):
         header = _with_units(header, body.pop(0))
     return FileTable(header, body, delimiter, rows[:index])
 
 
-def _is_unit_or_blank(text: str, own_units: Collection[Dimension]) -> bool:
-    spelling = text.strip("()[]-–")
-    return not spelling or any(each.find(spelling) for each in (*DIMENSIONS, *own_units))
+def _is_row_of_notes(row: Row, own_units: Collection[Dimension]) -> bool:
+    """Whether it has a unit or a time zone, and no value but a scale such as `0.1 m/s`."""
+    dimensions = (*DIMENSIONS, *own_units)
+    notes = [note for text in row.texts if (note := text.strip("()[]-–"))]
+    others = [n for n in notes if not (ZONE.fullmatch(n) or any(d.find(n) for d in dimensions))]
+    has_value = any(re.search(r"\d", _SCALE_OR_DATUM.sub("", note)) for note in others)
+    return not others or (len(others) < len(notes) and not has_value)
 
 
 def _with_units(header: Row, units: Row) -> Row:
@@ -199,12 +211,18 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 @dataclass(frozen=True)
 class FileColumn:
-    """Reads its cells as numbers, quantities or times. Never guesses a unit."""
+    """Reads its cells as numbers or quantities. Never guesses a unit."""
 
     table: FileTable
     index: int
     unit: Unit | None = None
     """That of cells that have none of their own."""
+    beside: int | None = None
+    """The column that gives each row's unit."""
+    flaw: Fault | None = None
+    """What is wrong with its heading, which matters only once it is read."""
+    entry: str | None = None
+    """The word with which a mission may state its unit."""
 
     @property
     def heading(self) -> Cell:
@@ -212,6 +230,11 @@ class FileColumn:
 
     def __str__(self) -> str:
         return quoted(self.heading.text)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """Those of the cells that have a value."""
+        return [row.cell(self.index).text for row in self.table.rows if self.has_value(row)]
 
     def has_value(self, row: Row) -> bool:
         return row.cell(self.index).text.casefold() not in _NO_VALUE
@@ -221,6 +244,8 @@ class FileColumn:
         """Gives the text of a cell that must have a value, and makes faults point at it."""
         cell = row.cell(self.index)
         try:
+            if self.flaw:
+                raise self.flaw.with_traceback(None)
             if not self.has_value(row):
                 raise Fault(f"the value of {self} is missing", "fill it in")
             yield cell.text
@@ -230,46 +255,45 @@ class FileColumn:
     def quantity(self, row: Row, measure: Measure) -> Fraction:
         """In SI units."""
         with self.reading(row) as text:
-            match = _QUANTITY.fullmatch(text)
-            if match is None:
-                raise Fault(f"{self} needs a number: it is {quoted(text)}")
-            digits = self._plain_digits(re.sub("[ '’]", "", match["digits"]))
-            sign = 1 if match["sign"] in ("", "+") else -1
-            value = sign * Fraction(Decimal(digits + (match["exponent"] or "")))
-            if measure.dimension is not PLAIN:
-                value = self._unit(text, match["unit"], measure).to_si(value)
-            elif match["unit"]:
-                raise Fault(f"{self} needs a plain number: it is {quoted(text)}")
-            if fault := range_fault(value, measure):
-                raise Fault(f"{self} {fault}: it is {quoted(text)}")
-            return value
+            return self.parse_quantity(text, row, measure)
 
-    def seconds(self, row: Row, clock: Clock, after: float | None = None) -> float:
-        """A clock time or a duration, from the mission's start."""
-        time = self.time(row, clock)
-        with self.reading(row):
-            return clock.seconds(time, after) if isinstance(time, Stamp) else time
+    def parse_quantity(self, text: str, row: Row, measure: Measure) -> Fraction:
+        """A cell of the row, or part of one."""
+        match = _QUANTITY.fullmatch(text)
+        if match is None:
+            raise Fault(f"{self} needs a number: it is {quoted(text)}")
+        digits = self._plain_digits(re.sub("[ '’]", "", match["digits"]))
+        sign = 1 if match["sign"] in ("", "+") else -1
+        value = sign * Fraction(Decimal(digits + (match["exponent"] or "")))
+        if measure.dimension is not PLAIN:
+            value = self._unit(text, match["unit"], row, measure.dimension).to_si(value)
+        elif match["unit"]:
+            raise Fault(f"{self} needs a plain number: it is {quoted(text)}")
+        if fault := range_fault(value, measure):
+            raise Fault(f"{self} {fault}: it is {quoted(text)}")
+        return value
 
-    def time(self, row: Row, clock: Clock) -> Time:
-        """A duration, or a clock time that the clock can place."""
-        with self.reading(row) as text:
-            if stamp := parse_stamp(text):
-                clock.seconds(stamp)
-                return stamp
-            match = _QUANTITY.fullmatch(text)
-            if not (match and (TIME.dimension.find(match["unit"]) if match["unit"] else self.unit)):
-                hint = "write `09:30`, `2026-06-01 09:30`, or a duration with its unit: `90 min`"
-                raise Fault(f"{self} needs a time: it is {quoted(text)}", hint)
-        return float(self.quantity(row, TIME))
+    def is_quantity(self, text: str, row: Row, dimension: Dimension) -> bool:
+        """Whether it is a number with a unit of this kind, wherever that is stated."""
+        match = _QUANTITY.fullmatch(text)
+        spelling = match and (match["unit"] or self._unit_beside(row))
+        return bool(match and (dimension.find(spelling.rstrip(".")) if spelling else self.unit))
 
-    def _unit(self, text: str, spelling: str | None, measure: Measure) -> Unit:
-        dimension = measure.dimension
-        if unit := dimension.find(spelling.rstrip(".")) if spelling else self.unit:
+    def _unit_beside(self, row: Row) -> str:
+        return "" if self.beside is None else row.cell(self.beside).text
+
+    def _unit(self, text: str, spelling: str | None, row: Row, dimension: Dimension) -> Unit:
+        beside = self._unit_beside(row)
+        stated = {dimension.find(each.rstrip(".")) for each in (spelling, beside) if each}
+        if len(stated) < 2 and (unit := next(iter(stated), self.unit)):
             return unit
         units = listed(dimension.symbols)
-        if spelling:
-            raise Fault(f"{self} takes {units}: it is {quoted(text)}")
+        if stated:
+            written = quoted(f"{text} {beside}".strip())
+            raise Fault(f"{self} takes {units}{', once' * (len(stated) > 1)}: it is {written}")
         hint = f"write {units} in the heading, in brackets, or after each number"
+        if self.entry:
+            hint += f"; or say it in the mission: {{ {self.entry} in {dimension.symbols[0]} }}"
         raise Fault(f"{self} has no unit of {dimension.name}", hint).at(self.heading)
 
     def _plain_digits(self, digits: str) -> str:

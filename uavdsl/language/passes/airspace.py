@@ -4,16 +4,19 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
-from uavdsl.language.clock import NEXT_DAY, Stamp
+from uavdsl.language.clock import NEXT_DAY
 from uavdsl.language.draft import Draft
-from uavdsl.language.files.named import read_named, warn_of_code_page
+from uavdsl.language.files.named import NamedFile, read_named, warn_of_code_page
 from uavdsl.language.limits import MAX_FILES, MAX_ZONE_FILE_BYTES
+from uavdsl.language.passes.entries import read_entries
 from uavdsl.language.passes.places import read_position
 from uavdsl.language.passes.times import read_times
-from uavdsl.language.source import Fault, Source, quoted
+from uavdsl.language.source import Fault, quoted
+from uavdsl.language.stamps import Stamp
 from uavdsl.language.syntax import Phrase, Statement
+from uavdsl.language.units import LENGTH
 from uavdsl.language.values import read_name, read_quantity
-from uavdsl.language.vocabulary import MARGIN, RADIUS
+from uavdsl.language.vocabulary import MARGIN, RADIUS, ZONE_FIELDS
 from uavdsl.mission import Airspace, CircleZone, Point, PolygonZone
 
 _DETOUR_METRES = 200_000
@@ -27,11 +30,16 @@ def read_airspace(draft: Draft) -> None:
         if statement.phrase and statement.phrase.kind == "no_fly_file":
             if (files := files + 1) > MAX_FILES:
                 draft.source.refuse(statement, f"this is over the limit of {MAX_FILES} zone files")
-            found = _read_zone_file(draft, statement.phrase)
+            found = _read_zone_file(draft, statement, statement.phrase)
         else:
             found = list(filter(None, [_read_circle(draft, statement)]))
         spans = _read_hours(draft, statement.phrase) if statement.phrase else []
-        zones += [replace(zone, hours=hours) for hours in spans for zone in found] or found
+        for first, last in spans:
+            for zone in found:
+                opens, closes = zone.hours or (first, last)
+                if zone.hours is None or (opens < last and first < closes):
+                    zones.append(replace(zone, hours=(max(first, opens), min(last, closes))))
+        zones += [] if spans else found
     corridors = _read_corridors(draft)
     draft.settings["airspace"] = Airspace(tuple(zones), tuple(draft.waypoints), corridors)
 
@@ -82,26 +90,50 @@ def _read_margin(draft: Draft, phrase: Phrase) -> float | None:
     return 0.0
 
 
-def _read_zone_file(draft: Draft, phrase: Phrase) -> list[CircleZone | PolygonZone]:
-    path = phrase["path"].head
-    margin = _read_margin(draft, phrase)
-    if (projection := draft.projection) and margin is not None:
-        places = [*draft.bases, *draft.customers, *draft.waypoints]
-        farthest = max((math.hypot(*place.position) for place in places), default=0) / 1000
-        reach = 2 * farthest + _DETOUR_METRES
-
-        def read(file: Source) -> list[CircleZone | PolygonZone]:
-            from uavdsl.language.files.zones import read_zones
-
-            return read_zones(file, projection, reach, margin)
-
-        if zones := read_named(draft, path, read, most_bytes=MAX_ZONE_FILE_BYTES):
-            warn_of_code_page(draft, path, (zone.name for zone in zones), "save it as UTF-8")
-            return zones
-    elif draft.base and not draft.projection:
-        message = "GeoJSON holds positions on the globe, and this mission is planar"
+def _read_zone_file(
+    draft: Draft, statement: Statement, phrase: Phrase
+) -> list[CircleZone | PolygonZone]:
+    path, margin = phrase["path"].head, _read_margin(draft, phrase)
+    entries, options = read_entries(draft, statement, {"radius": ("radius", LENGTH)})
+    elevation = draft.quantities(entries, ZONE_FIELDS).get("elevation")
+    altitude = _stated_altitude(draft, entries["heights"]) if "heights" in entries else None
+    if draft.base and not draft.projection:
+        message = "a map holds positions on the globe, and this mission is planar"
         draft.source.error(path, message, "give every place a latitude and a longitude")
-    return []
+    if not ((projection := draft.projection) and options) or margin is None:
+        return []
+    places = [*draft.bases, *draft.customers, *draft.waypoints]
+    farthest = max((math.hypot(*place.position) for place in places), default=0) / 1000
+
+    def read(file: NamedFile) -> list[CircleZone | PolygonZone]:
+        from uavdsl.language.files.zones import ZoneRequest, read_zones
+
+        request = ZoneRequest(
+            projection,
+            reach=2 * farthest + _DETOUR_METRES,
+            margin=margin,
+            options=options,
+            altitude=altitude,
+            elevation=None if elevation is None else float(elevation),
+            clock=draft.clock if "times" in entries else None,
+            horizon=draft.horizon,
+        )
+        return read_zones(file, request, draft.zone_hints)
+
+    if zones := read_named(draft, path, read, most_bytes=MAX_ZONE_FILE_BYTES):
+        warn_of_code_page(draft, path, (zone.name for zone in zones), "save it as UTF-8")
+    return zones or []
+
+
+def _stated_altitude(draft: Draft, entry: Phrase) -> float | None:
+    """A fleet with no `altitude` may fly at any."""
+    if fleet := next((fleet for fleet in draft.fleets if fleet.altitude is None), None):
+        message = (
+            f"the fleet {quoted(fleet.name)} has no `altitude`, so zones count at every height"
+        )
+        draft.source.warn(entry, message, "give it one, such as `altitude 80 m`")
+        return math.inf
+    return draft.altitude
 
 
 def _read_corridors(draft: Draft) -> tuple[tuple[Point, Point], ...]:

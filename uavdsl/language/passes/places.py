@@ -6,9 +6,16 @@ Positions are planar or geographic. The first base decides which kind a mission 
 import math
 from dataclasses import replace
 
-from uavdsl.language.coordinates import is_axis, likely_slip, on_globe, parse_degrees
+from uavdsl.language.coordinates import (
+    is_axis,
+    likely_slip,
+    on_globe,
+    parse_degrees,
+    pasted_degrees,
+)
 from uavdsl.language.draft import Draft
-from uavdsl.language.passes.times import order_times, read_seconds, read_times, shared_hours
+from uavdsl.language.hours import order_times, shared_hours
+from uavdsl.language.passes.times import read_seconds, read_times
 from uavdsl.language.source import Fault, Source, quoted
 from uavdsl.language.syntax import Phrase, Statement, Token
 from uavdsl.language.units import ANGLE
@@ -69,7 +76,20 @@ def _read_times(draft: Draft, clauses: dict[str, Phrase]) -> tuple[tuple[int, in
     return None, 0
 
 
+def _report_pasted_degrees(draft: Draft, position: Phrase) -> bool:
+    """To ask for a unit of length would lead to a mission a few metres wide."""
+    is_planar = draft.base and not draft.projection
+    if cure := None if is_planar else pasted_degrees(draft.source.excerpt(position)):
+        hint = (
+            f"for a latitude and a longitude write {cure}; on a plane, give each a unit of length"
+        )
+        draft.source.error(position, "these coordinates need hemispheres or units", hint, cure)
+    return cure is not None
+
+
 def _read_base_position(draft: Draft, position: Phrase) -> Point | None:
+    if _report_pasted_degrees(draft, position):
+        return None
     if not _is_geographic(position):
         return _read_planar(draft.source, position)
     origin = _read_geographic(draft.source, position)
@@ -80,6 +100,8 @@ def _read_base_position(draft: Draft, position: Phrase) -> Point | None:
 
 
 def read_position(draft: Draft, position: Phrase) -> Point | None:
+    if _report_pasted_degrees(draft, position):
+        return None
     source, projection = draft.source, draft.projection
     geographic = _is_geographic(position)
     place = _read_geographic(source, position) if geographic else _read_planar(source, position)

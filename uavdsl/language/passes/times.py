@@ -3,14 +3,13 @@
 import math
 from fractions import Fraction
 
-from uavdsl.language.clock import Clock, Stamp, Time, occurrences, parse_stamp, parse_zone
+from uavdsl.language.clock import Clock, Time, occurrences
 from uavdsl.language.draft import Draft
 from uavdsl.language.source import Fault, quoted
+from uavdsl.language.stamps import Stamp, parse_stamp, parse_zone
 from uavdsl.language.syntax import Phrase
 from uavdsl.language.values import check_range, read_quantity, spelt_name
 from uavdsl.language.vocabulary import TIME
-
-_ALWAYS = (0, TIME.largest)
 
 
 def read_start(draft: Draft) -> None:
@@ -48,29 +47,6 @@ def read_times(draft: Draft, *phrases: Phrase | None) -> list[Time | None] | Non
     """Each `time` as it is written, and None for one that is absent. None after an error."""
     times = [_as_written(draft, time) if time else None for time in phrases]
     return None if times.count(None) > phrases.count(None) else times
-
-
-def order_times(
-    clock: Clock, first: Time | None, last: Time | None, release: Time | None
-) -> tuple[tuple[int, int] | None, int]:
-    """A customer's hours, rounded inward, and its release. Raises Fault."""
-    hours = None
-    if first is not None or last is not None:
-        opens, closes = clock.span(first, last)
-        if first is None and isinstance(release, Stamp) and release.day and isinstance(last, Stamp):
-            closes = clock.seconds(last, max(clock.seconds(release), 0))
-        if opens <= closes < 0 or closes < 0 == opens:
-            raise Fault("these hours are over before `start`", "check their date")
-        hours = shared_hours((math.ceil(opens), math.floor(min(closes, TIME.largest))), _ALWAYS)
-    return hours, max(math.ceil(clock.opening(release, hours[1] if hours else None)), 0)
-
-
-def shared_hours(one: tuple[int, int], other: tuple[int, int]) -> tuple[int, int]:
-    """Raises Fault if they have no second in common."""
-    first, last = max(one[0], other[0]), min(one[1], other[1])
-    if first > last:
-        raise Fault("these hours are empty", "the latest time must follow the earliest")
-    return first, last
 
 
 def _as_written(draft: Draft, time: Phrase) -> Time | None:
