@@ -45,7 +45,7 @@ def checked_name(name: str) -> str:
 
 def printable_name(text: str) -> str:
     """A name from a map, which is not worth refusing the map for."""
-    return _NOT_IN_NAMES.sub("", text)
+    return unicodedata.normalize("NFC", _NOT_IN_NAMES.sub("", text))
 
 
 def spelt_name(token: Token) -> str:

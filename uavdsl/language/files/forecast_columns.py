@@ -29,6 +29,7 @@ _LOOKS = {
     "temperature": Look("temperatures", "temperature", "temp temperature"),
     "pressure": Look("pressures", "pressure", "press pres pressure"),
 }
+_HEIGHTS = Look("heights", None, "height altitude level")
 
 Levels = dict[int | None, FileColumn]
 """The columns of one quantity, by height."""
@@ -147,5 +148,5 @@ def _warn_of_others(
     read = {zone_column(table), *(index for c in columns for index in (c.index, c.beside))}
     roles = {"pressure" if "pressure" in role else role for role in found}
     lacking = [look for role, look in _LOOKS.items() if not roles & {role, "density"}]
-    looks = (*(look._replace(entry="time") for look in TIME_LOOKS), *lacking)
+    looks = (*(look._replace(entry=None) for look in TIME_LOOKS), _HEIGHTS, *lacking)
     warn_of_unread(file, table, read, options, looks, {})

@@ -96,7 +96,8 @@ class Headings:
         described = (
             unit for unit in units.values() if squashed(unit.description) == _british(text)
         )
-        return None if squashed(text).startswith("hour") else spelt or next(described, None)
+        is_of_day = squashed(text).startswith("hour") and role != "stop_time"
+        return None if is_of_day else spelt or next(described, None)
 
 
 def _british(text: str) -> str:

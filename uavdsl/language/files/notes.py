@@ -45,6 +45,9 @@ ZONE = re.compile(
     rf"|(?:(?<![a-z])(?:z|lt|(?-i:{_ABBREVIATION}))|(?<=_)(?:{_ABBREVIATION}))(?=$|[)\],])",
     re.IGNORECASE,
 )
+_UTC_AT_LENGTH = re.compile(
+    r"(?i:(?:coordinated )?universal time|greenwich mean time|u\.t\.c\.?|utc ?±0[0:]*)|\bUT\b"
+)
 _FORMAT = re.compile(
     r"(?<![a-z])(?:(?:yy|dd?|mm?|hh?|ss|tt|jj){1,6}[-/.:t ]?){2,7}(?![a-z])|am/pm|iso ?8601"
     r"|(?:12|24)[- ]?h[a-z]*|\d\d?:\d\d",
@@ -58,7 +61,7 @@ _SCALE = re.compile(
 _SCALES = {"tens": "10", "hundreds": "100", "thousands": "1000"}
 _SCALES |= {"tenths": "0.1", "hundredths": "0.01"}
 _SIDES = {"lat": ("north", "south"), "lon": ("east", "west"), "x": ("east",), "y": ("north",)}
-_FILLERS = "in of the as at per and or if any e g eg optional required mandatory approx est "
+_FILLERS = "in of the as at per and or if any eg optional required mandatory approx ca est "
 _FILLERS += "estimated calculated number value numeric decimal format"
 _DEGREES = "wgs 84 epsg 4326 dd dms deg degrees grad gps positive negative "
 _HARMLESS = {
@@ -70,8 +73,8 @@ _HARMLESS = {
     units.TIME.name: "time date hours hour day local iso unix unixtime epoch timestamp clock from "
     "to start end after since arrival delivery excel serial",
     units.ANGLE.name: "true t from to towards toward blowing compass cardinal points grad "
-    "clockwise north meteorological 0 360 agl",
-    units.SPEED.name: "mean average avg sustained max peak gust gusts agl above ground 10min",
+    "clockwise n north wind meteorological 0 360 agl",
+    units.SPEED.name: "mean average avg sustained max peak gust gusts agl above ground",
     units.TEMPERATURE.name: "air dry bulb degrees deg agl above ground",
     units.PRESSURE.name: "station surface site qfe sea level mean msl qnh",
 }
@@ -106,7 +109,8 @@ def without_notes(heading: str) -> str:
 
 
 def _spaced(heading: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z]{2}|Z$|Zulu|Utc)", " ", heading[:MAX_NAME_LENGTH])
+    heading = _UTC_AT_LENGTH.sub("UTC", heading[:MAX_NAME_LENGTH])
+    return re.sub(r"(?<=[a-z])(?=[A-Z]{2}|Z$|Zulu|Utc)", " ", heading)
 
 
 def read_notes(heading: str, headings: Headings, role: str) -> Notes:
@@ -121,15 +125,11 @@ def read_notes(heading: str, headings: Headings, role: str) -> Notes:
     harmless += [form for side in _SIDES.get(role, ()) for form in (side, side[0])]
     for note in BRACKETS.findall(heading):
         for part in re.split(r";|,(?!\d)", _less_other_notes(note, dimension)):
-            if unit := _scaled_unit(part.strip(), headings, role):
-                found.append(unit)
-                continue
-            for piece in [part] if headings.spelt_unit(part, role) else part.split():
-                if squashed(piece) in harmless or set(words_of(piece)) <= set(harmless) - {"g"}:
-                    found += filter(None, [headings.unit(f"({piece})", role)])
-                elif unit := headings.spelt_unit(piece, role):
+            whole = _scaled_unit(part.strip(), headings, role) or headings.spelt_unit(part, role)
+            for piece in [part] if whole else part.split():
+                if unit := whole or headings.spelt_unit(piece, role):
                     found.append(unit)
-                else:
+                elif squashed(piece) not in harmless and not set(words_of(piece)) <= set(harmless):
                     unknown.append(note.strip())
             if len({(unit.size, unit.zero) for unit in found}) > 1:
                 unknown.append(note.strip())
@@ -139,9 +139,13 @@ def read_notes(heading: str, headings: Headings, role: str) -> Notes:
 def _less_other_notes(note: str, dimension: units.Dimension) -> str:
     """Zones, formats and heights are read elsewhere, and a range of priorities adds nothing."""
     if dimension is units.TIME:
-        return _FORMAT.sub(" ", ZONE.sub(" ", note))
+        return _FORMAT.sub(" ", ZONE.sub(" ", _spaced(note)))
     if dimension is units.PLAIN:
-        return re.sub(r"\d+ ?(?:-|–|to|\.\.) ?\d+|default:? \d+", " ", note)
+        return re.sub(
+            r"\d+ ?(?:-|–|to|\.\.) ?\d+|default:? \d+|(?i:higher\W+(?:is )?more \w+)", " ", note
+        )
+    if dimension is units.SPEED:
+        note = re.sub(r"\b\d+[- ]?min\w*", " ", note)
     return note if dimension in (units.LENGTH, units.MASS) else HEIGHT_NOTE.sub(" ", note)
 
 

@@ -1,6 +1,7 @@
 """The headings of a table of orders, and which columns could serve each purpose."""
 
 from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 from uavdsl.language import units
@@ -111,6 +112,7 @@ def candidates(header: Row, options: FileOptions) -> dict[str, list[Candidate]]:
     return {role: sorted(rivals) for role, rivals in found.items()}
 
 
+@lru_cache(maxsize=1024)
 def _readings(text: str) -> list[tuple[int, Heading | None]]:
     bare = without_notes(text)
     loose = _LOOSE_HEADINGS.recognise(bare) or _LOOSE_HEADINGS.recognise_after(

@@ -60,7 +60,8 @@ class HoursReader:
             if not (isinstance(first, Stamp) and first.day):
                 last = midnight._replace(since_midnight=_DAY) if last is None else last
             if first is None and not (isinstance(last, Stamp) and last.day not in (None, day)):
-                first, last = midnight, _on(day, last)
+                # Without a date of its own, `00:00` follows the first midnight.
+                first = midnight
             first, release = _on(day, first), _on(day, release)
         hours, released = order_times(self._clock, first, last, release)
         # A day that holds every window restricts nothing.

@@ -104,7 +104,7 @@ class TimeColumn:
             return self.zone
         # A heading that says UTC outranks a column that tells where the customer lives.
         try:
-            return self.zone or self._read_zone(cell.text)
+            return self.zone or self._read_zone(re.sub(r"^(?=\d)", "+", cell.text))
         except Fault as fault:
             raise fault.at(cell) from None
 

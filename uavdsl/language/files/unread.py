@@ -43,6 +43,7 @@ def is_position(text: str) -> bool:
 
 TIME_LOOKS = (
     Look("times", "latest", "", lambda text: TIME_CELL.search(text) or TIME_NUMBER.match(text)),
+    Look("halves of the day", None, "", re.compile(r"(?i)[ap]\.?m\.?$").match),
     Look("dates", "date", "date datum dato weekday day", is_date),
 )
 ORDER_LOOKS = (
@@ -64,7 +65,7 @@ ORDER_LOOKS = (
     Look(
         "masses",
         "demand",
-        "weight wt mass kg kgs lb lbs grams oz gewicht vekt demand payload tare pickup",
+        "weight wt mass kg kgs lb lbs grams oz gewicht vekt demand payload tare",
         MASS_CELL.match,
     ),
     Look(
@@ -103,7 +104,7 @@ def warn_of_unread(
         if not column.texts:
             continue
         role = recognised.get(index)
-        look = _look(column, looks) or (role and Look(f"`{role}`", role, ""))
+        look = _look(column, looks) or (role and Look(f"a column for `{role}`", role, ""))
         # One piece in each order, or deliveries alone, change nothing.
         if not look or _is_harmless(look, {text.casefold() for text in column.texts}):
             continue

@@ -137,6 +137,7 @@ def _repaired(shape: Any) -> Any:
 def line_of(positions: Any) -> Line:
     try:
         line = np.array([position[:2] for position in members_of(positions)])
+        line = line.astype(float) if line.dtype.kind == "U" else line
     except (TypeError, ValueError, KeyError):
         line = np.array([])
     if line.shape[1:] != (2,) or line.dtype.kind not in "if":

@@ -38,7 +38,9 @@ def length_unit(spelling: str) -> units.Unit | None:
 
 
 def unit_in_key(key: str) -> units.Unit | None:
-    return next(filter(None, map(length_unit, words_of(key)[:0:-1])), None)
+    """That of `radius_km`, `Buffer (NM)` or `radiusft`."""
+    glued = re.sub("^(?:radius|buffer|diameter|floor)", "", squashed(key))
+    return next(filter(None, map(length_unit, [*words_of(key)[:0:-1], glued])), None)
 
 
 def flattened(values: dict[str, Any], depth: int = 2) -> Iterator[tuple[str, Any, dict[str, Any]]]:
@@ -52,8 +54,8 @@ def flattened(values: dict[str, Any], depth: int = 2) -> Iterator[tuple[str, Any
 
 
 def size_of(part: Part, properties: dict[str, Any], choice: ColumnChoice) -> Size:
-    """The largest that is stated, or 0. Raises Fault if one cannot be read."""
-    sizes = []
+    """The largest that is stated, or 0. Raises Fault if a point has only unreadable ones."""
+    sizes, faults = [], []
     for key, value, beside in (*flattened(part.about), *flattened(properties)):
         name = squashed(key)
         is_chosen = choice.heading is not None and is_called(key, choice.heading)
@@ -67,13 +69,21 @@ def size_of(part: Part, properties: dict[str, Any], choice: ColumnChoice) -> Siz
         text = json_text(value)
         if not re.search(r"\d", text) or as_number(value) == 0:
             continue
-        if beside is part.about.get("extent"):
-            size = _of_the_standard(text, part, choice)
-        else:
-            size = _read(key, text, unit or choice.unit, part.kind)
+        try:
+            is_standard = beside is part.about.get("extent")
+            size = (
+                _of_the_standard(text, part, choice)
+                if is_standard
+                else _read(key, text, unit or choice.unit, part.kind)
+            )
+        except Fault as fault:
+            faults.append(fault)
+            size = Size(0.0, (fault.message, "it is not read; correct it if it widens the zone"))
         is_across = re.search("diameter|width", name) and not is_chosen
         sizes.append(size._replace(metres=size.metres / 2) if is_across else size)
     metres = max((size.metres for size in sizes), default=0.0)
+    if faults and not metres and part.kind == "Point":
+        raise faults[0]
     return Size(metres, next((size.doubt for size in sizes if size.doubt), None))
 
 
