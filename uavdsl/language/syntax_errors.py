@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from uavdsl.language.coordinates import pasted_degrees
 from uavdsl.language.grammar import END_OF_INPUT, Scanner, load_grammar
 from uavdsl.language.limits import MAX_NAME_LENGTH
 from uavdsl.language.source import Source, Span, listed, quoted
@@ -39,7 +40,10 @@ def report_statement(scanner: Scanner, head: Token) -> str | None:
     """Reports a line that starts with no keyword. Returns the keyword probably meant."""
     source = scanner.source
     owners = [keyword for keyword, form in STATEMENTS.items() if head.word in form.entries]
-    if owners and head.word not in CUSTOMER_CLAUSES:
+    if head.word in CUSTOMER_CLAUSES:
+        message = f"{quoted(head.text)} is a clause of a `customer`, not a statement"
+        source.error(head, message, "write it on the customer's line")
+    elif owners:
         message = f"{quoted(head.text)} belongs inside the braces of a `{owners[0]}`"
         source.error(head, message, "move it there, or look for a `}` that comes too early")
     elif head.type == "WORD":
@@ -54,6 +58,10 @@ def report_statement(scanner: Scanner, head: Token) -> str | None:
 
 def report_entry(source: Source, keyword: str, head: Token) -> str | None:
     """Reports a word that starts no entry of this block. Returns the entry probably meant."""
+    if keyword == "fleet" and head.word in ("at", "base"):
+        message = "a fleet's base is named before its braces"
+        source.error(head, message, "for example: fleet hexa at North { ... }")
+        return None
     if SPELLINGS.get(head.word, head.word) in STATEMENTS:
         message = f"{quoted(head.text)} cannot stand inside the braces of a `{keyword}`"
         source.error(head, message, "move it after the `}`")
@@ -95,6 +103,8 @@ def report_token(scanner: Scanner, token: Token, expected: set[str], example: st
     elif "NUMBER" in expected and token.word in _NOT_FINITE:
         source.error(token, f"{describe(token)} is not a finite number", hint)
     elif "COMMA" in expected and (token.type == "RPAR" or "," in last.text):
+        if cure := pasted_degrees(last.text):
+            hint = f"for a latitude and a longitude write {cure}"
         source.error(last, "a position needs two coordinates, each with its unit", hint)
     elif last.type == "RPAR" and LENGTH.find(token.text):
         source.error(token, "each coordinate takes its own unit, inside the brackets", hint)

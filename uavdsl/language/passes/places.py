@@ -6,9 +6,16 @@ Positions are planar or geographic. The first base decides which kind a mission 
 import math
 from dataclasses import replace
 
-from uavdsl.language.coordinates import is_axis, likely_slip, on_globe, parse_degrees
+from uavdsl.language.coordinates import (
+    is_axis,
+    likely_slip,
+    on_globe,
+    parse_degrees,
+    pasted_degrees,
+)
 from uavdsl.language.draft import Draft
-from uavdsl.language.passes.times import read_hours, read_seconds, whole_hours
+from uavdsl.language.hours import order_times, shared_hours
+from uavdsl.language.passes.times import read_seconds, read_times
 from uavdsl.language.source import Fault, Source, quoted
 from uavdsl.language.syntax import Phrase, Statement, Token
 from uavdsl.language.units import ANGLE
@@ -54,23 +61,35 @@ def _read_customer(draft: Draft, statement: Statement, phrase: Phrase, name: str
 
 def _read_times(draft: Draft, clauses: dict[str, Phrase]) -> tuple[tuple[int, int] | None, int]:
     """The hours that `between` and `by` leave, and the release."""
-    hours, release = None, 0
-    if (between := clauses.get("between")) and (
-        span := read_hours(draft, *between.phrases("time"))
-    ):
-        with draft.source.reporting(between):
-            hours = whole_hours(*span)
-    ready, due = (clauses[word]["time"] if word in clauses else None for word in ("release", "by"))
-    if (ready or due) and (span := read_hours(draft, ready, due)):
-        release = max(math.ceil(span[0]), 0)
-        if due:
-            with draft.source.reporting(clauses["by"]):
-                opens, closes = hours or (0, math.inf)
-                hours = whole_hours(opens, min(closes, span[1]))
-    return hours, release
+    between, by, ready = (clauses.get(word) for word in ("between", "by", "release"))
+    span = between.phrases("time") if between else (None, None)
+    times = read_times(draft, *span, by["time"] if by else None, ready["time"] if ready else None)
+    if times and draft.clock and (clause := between or by or ready):
+        first, last, due, release = times
+        with draft.source.reporting(clause):
+            hours, seconds = order_times(draft.clock, first, last if between else due, release)
+            if hours and between and by:
+                with draft.source.reporting(by):
+                    closes = math.floor(draft.clock.span(first, due)[1])
+                    hours = shared_hours(hours, (0, closes))
+            return hours, seconds
+    return None, 0
+
+
+def _report_pasted_degrees(draft: Draft, position: Phrase) -> bool:
+    """To ask for a unit of length would lead to a mission a few metres wide."""
+    is_planar = draft.base and not draft.projection
+    if cure := None if is_planar else pasted_degrees(draft.source.excerpt(position)):
+        hint = (
+            f"for a latitude and a longitude write {cure}; on a plane, give each a unit of length"
+        )
+        draft.source.error(position, "these coordinates need hemispheres or units", hint, cure)
+    return cure is not None
 
 
 def _read_base_position(draft: Draft, position: Phrase) -> Point | None:
+    if _report_pasted_degrees(draft, position):
+        return None
     if not _is_geographic(position):
         return _read_planar(draft.source, position)
     origin = _read_geographic(draft.source, position)
@@ -81,6 +100,8 @@ def _read_base_position(draft: Draft, position: Phrase) -> Point | None:
 
 
 def read_position(draft: Draft, position: Phrase) -> Point | None:
+    if _report_pasted_degrees(draft, position):
+        return None
     source, projection = draft.source, draft.projection
     geographic = _is_geographic(position)
     place = _read_geographic(source, position) if geographic else _read_planar(source, position)

@@ -3,9 +3,10 @@
 import math
 from fractions import Fraction
 
-from uavdsl.language.clock import Clock, Stamp, Time, occurrences, parse_stamp, parse_zone
+from uavdsl.language.clock import Clock, Time, occurrences
 from uavdsl.language.draft import Draft
-from uavdsl.language.source import WHOLE_FILE, Fault, quoted
+from uavdsl.language.source import Fault, quoted
+from uavdsl.language.stamps import Stamp, parse_stamp, parse_zone
 from uavdsl.language.syntax import Phrase
 from uavdsl.language.values import check_range, read_quantity, spelt_name
 from uavdsl.language.vocabulary import TIME
@@ -42,26 +43,10 @@ def read_span(draft: Draft, phrase: Phrase) -> tuple[Fraction, Fraction] | None:
     return None if start is None or end is None else (start, end)
 
 
-def read_hours(
-    draft: Draft, first: Phrase | None, last: Phrase | None
-) -> tuple[float, float] | None:
-    """Two `time`s as `Clock.span` takes them, or None after an error."""
-    times = [_as_written(draft, time) if time else None for time in (first, last)]
-    if draft.clock is None or times.count(None) > (first, last).count(None):
-        return None
-    with draft.source.reporting(last or first or WHOLE_FILE):
-        return draft.clock.span(*times)
-    return None
-
-
-def whole_hours(first: float, last: float) -> tuple[int, int]:
-    """A customer's hours, rounded inward. Raises Fault."""
-    if first <= last < 0 or last < 0 == first:
-        raise Fault("these hours are over before `start`", "check their date")
-    hours = max(math.ceil(first), 0), math.floor(min(last, TIME.largest))
-    if hours[0] > hours[1]:
-        raise Fault("these hours are empty", "the latest time must follow the earliest")
-    return hours
+def read_times(draft: Draft, *phrases: Phrase | None) -> list[Time | None] | None:
+    """Each `time` as it is written, and None for one that is absent. None after an error."""
+    times = [_as_written(draft, time) if time else None for time in phrases]
+    return None if times.count(None) > phrases.count(None) else times
 
 
 def _as_written(draft: Draft, time: Phrase) -> Time | None:
