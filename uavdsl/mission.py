@@ -1,6 +1,7 @@
 """A checked mission, in SI units: metres, kilograms, seconds and joules. Angles are degrees."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
@@ -262,6 +263,8 @@ class Mission:
     separation: float | None = None
     """The least level distance between airborne UAVs. It takes the place of the crossing rule."""
     other_bases: tuple[Node, ...] = ()
+    time_of_day: int | None = None
+    """The seconds from midnight to second 0, if `start` is written without a date."""
 
     def __post_init__(self) -> None:
         if self.airspace.hours and self.has_turnaround:
@@ -311,3 +314,11 @@ class Mission:
         for number, window in enumerate(self.windows):
             pieces.setdefault(window.name, []).append(number)
         return pieces
+
+
+def whole_windows(windows: Iterable[Window]) -> dict[str, Window]:
+    """By name, with the pieces joined again that the hours of zones have cut."""
+    whole: dict[str, Window] = {}
+    for piece in windows:
+        whole[piece.name] = replace(whole.get(piece.name, piece), end=piece.end)
+    return whole

@@ -217,7 +217,9 @@ class Pricing : public Kernel {
       }
     }
     own.top_level = int(aircraft().payload / level_kg_);
-    own.most_lights = std::min(most_lights_, slot_->most_stops);
+    auto is_light = [](const Site* site) { return !site->calls[0].levels; };
+    int lights = std::count_if(own.sites.begin(), own.sites.end(), is_light);
+    own.most_lights = std::min({lights, most_lights_, slot_->most_stops});
   }
 
   bool may_follow(int tail, int head, Time seconds) const {

@@ -23,6 +23,11 @@ _GAIN = 1e-6
 _CONVERGED = 1e-3
 _LABELS_IN_PRICING = 200_000
 _LABELS_IN_FIXING = 400_000
+_WARM_UP_ROUNDS = 9
+_SMOOTHING = 0.8
+_BOUND_OF_A_FIRST_PLAN = 0.9
+_NEAR = 0.02
+"""The reduced cost up to which the warm-up takes a column."""
 _ROUNDS_WATCHED = 6
 _CUT_ROUNDS_WATCHED = 4
 _WORTHWHILE_CUTS = 0.02
@@ -73,6 +78,29 @@ def generate(master: RestrictedMaster, until: float, *, efforts: tuple[int, ...]
             if not price(master, master.duals(), subproblem.demand, until, effort):
                 break
     return True
+
+
+def warm_up(master: RestrictedMaster, plan_cost: float, until: float) -> None:
+    """The first rounds for a large master, whose own duals still swing widely.
+
+    Pricing takes a moving average of them, which starts as each customer's share of a plan's cost.
+    """
+    subproblem = master.subproblem
+    shares = subproblem.typical_trip * np.sqrt(subproblem.demand)
+    shares *= _BOUND_OF_A_FIRST_PLAN * plan_cost / subproblem.scale / (shares.sum() or 1)
+    mean = replace(master.duals(), delivery=shares / np.maximum(subproblem.demand, 1e-300))
+    for _ in range(_WARM_UP_ROUNDS):
+        if not master.solve(until):
+            return
+        duals = master.duals()
+        mixed = {
+            name: _SMOOTHING * getattr(mean, name) + (1 - _SMOOTHING) * getattr(duals, name)
+            for name in ("delivery", "launch", "of_time")
+        }
+        mean = replace(duals, **mixed)
+        found = beam_search(mean, subproblem.demand, width=4, neighbours=6, until=until, below=_NEAR)
+        found = found.take(best_in_groups(found.stops[:, 0], mean.reduced_costs(found), 2))
+        master.add(found, mean.best_takeoffs(found)[0])
 
 
 def separate(master: RestrictedMaster, *, subset_rows: bool = True) -> int:

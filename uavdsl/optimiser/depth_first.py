@@ -16,7 +16,7 @@ from uavdsl.optimiser.subproblem import Subproblem
 _SLICE_SECONDS = 0.2
 """A call returns after so long, so that Ctrl-C is heard."""
 _LAST_LOOK_SECONDS = 0.3
-_MOST_STATES = 200
+_MOST_STATES = 1000
 _MOST_WORK = 2e9
 _MOST_SPANS = 400
 _SPANS_PER_SORTIE = 1.0

@@ -30,7 +30,7 @@ class Duals:
     cuts: Cuts = field(default_factory=Cuts.none)
     of_cuts: Floats = field(default_factory=lambda: np.zeros(0))
     """Never negative."""
-    of_time: Floats | None = None
+    of_time: Floats | float = 0.0
     """By row of `UavTime`; never negative."""
 
     @staticmethod
@@ -70,7 +70,7 @@ class Duals:
     def time_prices(self) -> dict[str, ArrayLike]:
         """As `native/time_prices.hpp` takes them."""
         time = self.subproblem.uav_time
-        prices = np.zeros(len(time.limits)) if self.of_time is None else self.of_time / time.width
+        prices = np.resize(self.of_time, len(time.limits)) / time.width
         return {
             "origin": time.origin,
             "width": time.width,

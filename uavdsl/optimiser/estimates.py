@@ -1,7 +1,5 @@
 """The way into the compiled search: a mission as `native/problem.hpp` takes it."""
 
-from functools import cache
-
 import numpy as np
 
 from uavdsl.arrays import Floats, Ints
@@ -53,7 +51,6 @@ class Estimates:
         steps = int(np.clip(_MOST_ROWS // max(len(models), 1), 8, _MOST_STEPS))
         self.error = max((self._add_power(*model, steps) for model in models), default=0.0)
         """About the greatest share by which they are too low, on a straight leg."""
-        self.least_ways = cache(self._least_ways)
 
     def _add_power(self, power: PowerModel, payload: float, steps: int) -> float:
         cargo = np.linspace(0, payload, steps * _SAMPLES_PER_STEP + 1)
@@ -77,16 +74,16 @@ class Estimates:
         )
         return float(4 * excess[0] / true[0, 0])
 
-    def _least_ways(self, fleet: int, window: int) -> Floats:
-        """By measure, direction and node. The measures are seconds, metres and joules; the way is
-        out from the base, then back. It is infinite where no sortie of the shift can call."""
+    def least_ways(self, fleet: int, window: int, nodes: Ints) -> Floats:
+        """Among those nodes: by measure, direction and node. The measures are seconds, metres and
+        joules, out from the base and then back. They are infinite where no sortie can call."""
         physics, network = self._physics, self._physics.network
         windows = physics.mission.windows
-        least = np.full((3, 2, len(network.place)), np.inf)
+        least = np.full((3, 2, len(nodes)), np.inf)
         if not physics.legs(fleet, window).grounded:
             own, last = windows[window], windows[physics.last_window(fleet, window)]
             in_time = (network.release <= own.end) & (network.closes >= own.start)
-            nodes = np.flatnonzero(in_time & (network.opens <= last.end) & ~network.is_base)
-            found = self.kernel.call("least_ways", fleet=fleet, window=window, nodes=nodes)
-            least[:, :, nodes] = found["least"].reshape(3, 2, len(nodes))
+            some = (in_time & (network.opens <= last.end) & ~network.is_base)[nodes]
+            found = self.kernel.call("least_ways", fleet=fleet, window=window, nodes=nodes[some])
+            least[:, :, some] = found["least"].reshape(3, 2, np.count_nonzero(some))
         return least

@@ -114,7 +114,7 @@ class MasterRows:
         )
 
     def entries(self, columns: Columns, cuts: Cuts) -> Entries:
-        """The coefficients of some columns, at their earliest take-offs. The cuts follow the other rows."""
+        """Of some columns, at their earliest take-offs. The cuts follow the other rows."""
         subproblem = self._subproblem
         slot, stops = subproblem.slot[columns.shift], subproblem.local[columns.stops]
         each, ones = np.arange(len(columns)), np.ones(len(columns))

@@ -56,8 +56,9 @@ class Subproblem:
         self.start, self.span = instance.start[self.period], self.quotas.span[self.period]
         self.opens, self.closes = network.opens[self.nodes], network.closes[self.nodes]
         self.cluster, self.stop_time = instance.cluster[self.nodes], network.stop_time[self.nodes]
-        if like and instance.tabulated and np.array_equal(like.shifts, self.shifts):
-            self.legs = like.legs
+        if like and np.array_equal(like.shifts, self.shifts):
+            lent = "legs" if instance.tabulated else "_estimated_ways"
+            setattr(self, lent, getattr(like, lent))
         stops = (
             instance.legs(s).power.stop(0.0, self.stop_time.min()) for s in self.shifts.tolist()
         )
@@ -124,10 +125,14 @@ class Subproblem:
             name = ("least_seconds", "least_metres", "least_energy")[number]
             out, back = getattr(self.legs, name)
             return out, back
-        least_ways, shifts = self.instance.estimates.least_ways, self.instance.shifts
-        ways = [least_ways(*shifts[shift])[number][:, self.nodes] for shift in self.shifts.tolist()]
-        out, back = np.reshape(ways, (-1, 2, len(self.nodes))).swapaxes(0, 1)
+        out, back = self._estimated_ways[:, number].swapaxes(0, 1)
         return out, back
+
+    @cached_property
+    def _estimated_ways(self) -> Floats:
+        shifts = (self.instance.shifts[shift] for shift in self.shifts.tolist())
+        ways = [self.instance.estimates.least_ways(*shift, self.nodes) for shift in shifts]
+        return np.reshape(ways, (-1, 3, 2, len(self.nodes)))
 
     @cached_property
     def capped_sums(self) -> list[Goal]:

@@ -1,18 +1,9 @@
 """Windows and zones in time, as the user wrote them."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from uavdsl.mission import Airspace, CircleZone, Mission, PolygonZone, Window
 from uavdsl.plans.clock import clock
-
-
-def whole_windows(windows: Iterable[Window]) -> dict[str, Window]:
-    """By name. The pieces that the hours of zones have cut are joined again."""
-    whole: dict[str, Window] = {}
-    for piece in windows:
-        whole[piece.name] = replace(whole.get(piece.name, piece), end=piece.end)
-    return whole
 
 
 def zones_in_force(airspace: Airspace, windows: Iterable[Window]) -> tuple[int, ...]:

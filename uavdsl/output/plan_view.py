@@ -8,9 +8,8 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from uavdsl.mission import Goal, Mission, Window
+from uavdsl.mission import Goal, Mission, Window, whole_windows
 from uavdsl.output.cautions import approach_text, near_miss
-from uavdsl.output.hours import whole_windows
 from uavdsl.output.text import LongTable, plain, plain_lines, table
 from uavdsl.plans import GoalResult, Plan, Sortie, Status, Unserved, WindLimit
 from uavdsl.plans.clock import clock, duration

@@ -22,9 +22,10 @@ def clock(seconds: float | None, mission: Mission | None) -> str:
     """The time of day if the mission has a `start`, else the time since second 0."""
     if seconds is None:
         return ""
-    start = mission.start if mission else None
-    if start is None:
-        return duration(seconds)
+    return wall_clock(seconds, mission.start) if mission and mission.start else duration(seconds)
+
+
+def wall_clock(seconds: float, start: datetime) -> str:
     then = moment(start, seconds)
     days = (then.date() - start.date()).days
     return f"{then:%H:%M:%S}" + (f" +{days}d" if days else "")

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count, groupby
+from itertools import count
 
-from uavdsl.mission import Fleet, Mission, Window
+from uavdsl.mission import Fleet, Mission
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,3 @@ def round_figures(above: float, reaching: float) -> Iterator[float]:
                 yield value
                 if value >= reaching:
                     return
-
-
-def whole_windows(mission: Mission) -> tuple[Window, ...]:
-    """As they are written. A mission that is given them cuts them again at its zones' hours."""
-    by_name = (list(pieces) for _, pieces in groupby(mission.windows, lambda each: each.name))
-    return tuple(replace(pieces[0], end=pieces[-1].end) for pieces in by_name)

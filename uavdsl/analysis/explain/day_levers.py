@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from uavdsl.analysis.explain.changes import Change, Lever, round_figures, whole_windows, with_fleet
+from uavdsl.analysis.explain.changes import Change, Lever, round_figures, with_fleet
 from uavdsl.language.vocabulary import TIME
-from uavdsl.mission import Customer, Fleet, Mission
+from uavdsl.mission import Customer, Fleet, Mission, whole_windows
 from uavdsl.plans import Plan
 from uavdsl.plans.clock import moment
 from uavdsl.plans.figures import counted
@@ -129,6 +129,8 @@ def _lifted_zones(mission: Mission, plan: Plan) -> Iterator[Lever]:
         change = Change(
             f"permission to fly through {named}",
             f"# no_fly {named}",
-            replace(mission, airspace=lasting, windows=whole_windows(mission)),
+            replace(
+                mission, airspace=lasting, windows=tuple(whole_windows(mission.windows).values())
+            ),
         )
         yield Lever("zone", "take it out only with that permission", [change])

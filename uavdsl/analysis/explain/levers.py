@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from itertools import count, pairwise
 
-from uavdsl.analysis.explain.changes import Change, Lever, round_figures, whole_windows, with_fleet
+from uavdsl.analysis.explain.changes import Change, Lever, round_figures, with_fleet
 from uavdsl.analysis.explain.day_levers import day_levers
 from uavdsl.language import limits
 from uavdsl.language.vocabulary import MASS, TIME
@@ -17,6 +17,7 @@ from uavdsl.mission import (
     Strategy,
     Weather,
     Window,
+    whole_windows,
 )
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import counted, literal, number
@@ -90,7 +91,7 @@ def _more_payload(mission: Mission, fleet: Fleet) -> Lever:
 
 def _longer_windows(mission: Mission, text: str) -> list[Lever]:
     """The last window, and the latest of those that a gap follows."""
-    windows = whole_windows(mission)
+    windows = tuple(whole_windows(mission.windows).values())
     gaps = [(a, b.start) for a, b in pairwise(windows) if b.start > a.end]
     gaps.append((windows[-1], TIME.largest))
     return [_longer_window(mission, *gap, text) for gap in gaps[-_MOST_LONGER_WINDOWS:]]
@@ -101,7 +102,7 @@ def _longer_window(mission: Mission, window: Window, latest: int, text: str) -> 
         # A zone that it came to overlap would count for all of it, and so rule plans out.
         closures = (start for start, _ in mission.airspace.hours.values() if start >= window.end)
         latest = min([latest, *closures])
-    windows = whole_windows(mission)
+    windows = tuple(whole_windows(mission.windows).values())
     most = max((_WINDOW_FACTOR - 1) * (window.end - window.start), 3600)
     ends = sorted({min(window.end + int(more), latest) for more in round_figures(9.9, most)})
     whole = _declares(text, "weather", window.name) and not _declares(text, "flying", window.name)
@@ -123,7 +124,7 @@ def _longer_window(mission: Mission, window: Window, latest: int, text: str) -> 
 
 
 def _more_windows(mission: Mission, plan: Plan, text: str) -> Lever:
-    windows = whole_windows(mission)
+    windows = tuple(whole_windows(mission.windows).values())
     last, length = windows[-1], max(window.end - window.start for window in windows)
     most = min(
         max(len(plan.unserved), len(windows)),

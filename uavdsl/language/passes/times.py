@@ -26,6 +26,8 @@ def read_start(draft: Draft) -> None:
                     raise fault.at(token) from None
             draft.clock = Clock.starting(stamp)
             draft.settings["start"] = draft.clock.start
+            if not stamp.day:
+                draft.settings["time_of_day"] = stamp.since_midnight.seconds
             if stamp.day and len(occurrences(stamp.day, stamp.since_midnight, stamp.zone)) > 1:
                 message = f"{quoted(stamp.text)} comes twice, as daylight saving ends"
                 hint = "the first is taken; for the second, give its offset, such as +01:00"

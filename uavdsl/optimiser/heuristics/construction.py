@@ -22,16 +22,19 @@ _REFUSALS = 40
 _CUSTOMERS_IN_A_SECTOR = 200
 _SHIFTS_AT_ONCE = 24
 _ITERATIONS_PER_CUSTOMER = 15
+_ANNEALING_SHARE = 0.3
+_LONGEST_ANNEALING = 3.0
 
 
 def completed(plan: Timetable, constraints: StageConstraints, until: float) -> Timetable:
     """A copy that serves whom it can with the UAVs that are left, sector by sector."""
     if anneals(plan.instance):
-        search = Annealing(plan.instance, plan, constraints, seed=0)
-        search.cool(_ITERATIONS_PER_CUSTOMER * len(plan.missing), until, lambda: False)
-        plan = (
-            found if constraints.prefers((found := search.best()).values(), plan.values()) else plan
-        )
+        search, now = Annealing(plan.instance, plan, constraints, seed=0), time.monotonic()
+        end = now + min(_ANNEALING_SHARE * (until - now), _LONGEST_ANNEALING)
+        search.cool(_ITERATIONS_PER_CUSTOMER * len(plan.missing), end, lambda: False)
+        found = search.best()
+        plan = found if constraints.prefers(found.values(), plan.values()) else plan
+        until = min(until, time.monotonic() + _LONGEST_ANNEALING / 4)
     plan = plan.without()
     for _ in range(2):
         shares = []

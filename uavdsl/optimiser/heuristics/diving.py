@@ -99,10 +99,10 @@ def dive_on_routes(
             _, first, route = np.unique(master.columns.keys[flown], True, True)
             routes = master.columns.take(flown[first])
             share = np.bincount(route, master.shares[flown]).astype(float)
-            loose = ~taken[routes.stops].any(axis=1)
-            some = 1 + int(pace * share[loose & (share <= _WHOLE)].sum())
+            loose = np.flatnonzero(~taken[routes.stops].any(axis=1))
+            some = 1 + int(pace * share[loose].sum(where=share[loose] <= _WHOLE))
             fixed = fix(routes.take(loose), share[loose], some if solved else np.inf)
-            if not (solved and loose.any()):
+            if not (solved and len(loose)):
                 break
             bar()
             if master.solve(until):
@@ -111,9 +111,9 @@ def dive_on_routes(
     finally:
         master.fix(np.zeros(len(master.columns)), np.zeros(len(master.columns), dtype=bool))
     mean = np.bincount(route, master.shares[flown] * master.delays[flown]) / share
-    delays = dict(zip(routes.keys.tolist(), mean.tolist(), strict=True))
-    times = map(delays.get, fixed.keys.tolist(), fixed.earliest.tolist())
-    return fixed.take(np.argsort(list(times), kind="stable"))
+    delays = dict(zip(fixed.keys.tolist(), fixed.earliest.tolist(), strict=True))
+    delays.update(zip(routes.keys.tolist(), mean.tolist(), strict=True))
+    return fixed.take(np.argsort([delays[key] for key in fixed.keys.tolist()], kind="stable"))
 
 
 def _too_empty(subproblem: Subproblem, columns: Columns, share: Floats) -> Bools:

@@ -8,11 +8,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from uavdsl.mission import Mission, Window
+from uavdsl.mission import Mission, Window, whole_windows
 from uavdsl.output.charts.canvas import FULL_WIDTH, Canvas, new_canvas, rectangle, text_width
 from uavdsl.output.charts.style import GREY, INK, RULE, colour, plain
 from uavdsl.output.flown import FlownSortie, FlownWindow
-from uavdsl.output.hours import whole_windows
 from uavdsl.plans.clock import clock
 from uavdsl.plans.figures import kilograms, number
 

@@ -32,6 +32,8 @@ class RootNode:
             # Cuts make exact pricing harder, so a bound without them comes first.
             generate(master, partway(0.5, until))
             self._bound = self._price_exactly(master, partway(0.7, until))
+        elif not cutting and not master.subproblem.instance.tabulated:
+            self._bound = max(self._price_exactly(master, until), self._bound, key=lambda x: x.merit)
         if cutting and (self._cut(master, partway(0.5, until)) or not self._bound.converged):
             bounds = self._price_exactly(master, until), self._bound
             self._bound = max(bounds, key=lambda bound: bound.merit)
@@ -72,8 +74,9 @@ class RootNode:
 
     def _price_exactly(self, master: RestrictedMaster, until: float) -> DualBound:
         bound = lagrangian_bound(master, until if self._provable else 0)
-        # A first try that only ran out of time gets another chance.
+        # A first try that only ran out of time gets another chance, as does any by `native`.
         self._provable = bound.converged or (self._bound is None and time.monotonic() > until)
+        self._provable |= not master.subproblem.instance.tabulated
         self._incumbent.claim_dual(bound, self._step)
         return bound
 

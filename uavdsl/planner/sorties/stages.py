@@ -11,7 +11,7 @@ import numpy as np
 from uavdsl.compiler.sorties.objective import Deliveries
 from uavdsl.mission import Goal
 from uavdsl.optimiser.capacity_bounds import least_cost, least_shortfall
-from uavdsl.optimiser.column_generation import generate, lagrangian_bound, separate
+from uavdsl.optimiser.column_generation import generate, lagrangian_bound, separate, warm_up
 from uavdsl.optimiser.duals import DualBound
 from uavdsl.optimiser.goals import COSTS, SHORTFALLS, StageConstraints
 from uavdsl.optimiser.heuristics.construction import completed
@@ -35,6 +35,7 @@ _MANY_STOPS = 12
 _MOST_CUSTOMERS_RELAXED = 150
 """Beyond this, a master for every cap takes too long."""
 _CUT_ROUNDS = 5
+_MOST_DIVED_AGAIN = 500
 _LAST_MOMENT = 0.1
 _LONGEST_STRIDE = {Goal.RESISTANCE: 200}
 """Most of the range of a frailty is far out of reach."""
@@ -152,6 +153,8 @@ class ColumnGenerationStage(_Stage):
         for turn in itertools.count():
             if self._over():
                 return
+            if turn and not (converges or work.instance.tabulated):
+                converges = generate(master, self._until(0.3))
             root.tighten(master, self._until(0.3 if converges else 0.05), cutting=converges)
             if converges and not self._closed():
                 if turn % 2:
@@ -174,36 +177,40 @@ class ColumnGenerationStage(_Stage):
             patience *= 1 + turn % 2
 
     def _anneal(self, search: DaySearch, whole: Subproblem | None) -> None:
-        """A second thread anneals throughout, so this one sees to the bound first."""
-        work, patience = self._work, self._work.size // 10
+        work = self._work
         if self._goal in SHORTFALLS:
             search.serve(self._until(0.2))
+        if work.threads == 1 and not self._over():
+            search.run(work.size, self._until(0.3), self._over)
         if self._over():
             return
         with search.meanwhile(self._end) if work.threads > 1 else nullcontext():
-            while whole is None and not self._over():
-                search.run(patience := 4 * patience, self._end, self._over)
-            if whole is None:
+            if whole:
+                self._bound_and_anneal(search, work.master(whole, self._constraints.cost))
+            while not (whole or self._over()):
+                search.run(work.size, self._end, self._over)
+
+    def _bound_and_anneal(self, search: DaySearch, master: RestrictedMaster) -> None:
+        """A second thread may be annealing throughout, so this one sees to the bound first."""
+        work, root = self._work, RootNode(self._work, self._goal, self._step)
+        until, converges = self._until(0.6), False
+        warm_up(master, self._incumbent.values[master.objective], until)
+        for turn in itertools.count():
+            if converges:
+                root.tighten(master, self._until(0.25), cutting=True)
+            else:
+                converges = generate(master, max(until, self._until(0.3)), efforts=(1,))
+                root.tighten(master, self._until(0.3), cutting=False)
+            if converges and not self._closed() and (work.size <= _MOST_DIVED_AGAIN or not turn):
+                search.dive(master, self._until(0.8), noise=0.1 * bool(turn))
+            if not self._closed():
+                search.run(work.size // 10 << turn, self._until(0.6), self._closed)
+                work.pool.add_plan(search.plan.columns())
+            if self._closed() or work.size <= _MOST_CUSTOMERS_RELAXED:
+                self._ask_solver(root.open_node(), self._step, at_leisure=False)
+                search.consider(self._incumbent.plan)
+            if self._closed() or self._end - time.monotonic() < _LAST_MOMENT:
                 return
-            master = work.master(whole, self._constraints.cost)
-            root = RootNode(work, self._goal, self._step)
-            converges = generate(
-                master, self._until(0.6 if work.threads > 1 else 0.4), efforts=(1,)
-            )
-            root.tighten(master, self._until(0.3), cutting=False)
-            for turn in itertools.count():
-                if not self._closed() and (converges or not turn):
-                    search.dive(master, self._until(0.7), noise=0.1 * bool(turn))
-                if not self._closed():
-                    search.run(patience << turn, self._until(0.6), self._closed)
-                    work.pool.add_plan(search.plan.columns())
-                if not self._closed() and converges:
-                    root.tighten(master, self._until(0.3), cutting=True)
-                if self._closed() or work.size <= _MOST_CUSTOMERS_RELAXED:
-                    self._ask_solver(root.open_node(), self._step, at_leisure=False)
-                    search.consider(self._incumbent.plan)
-                if self._closed() or self._until(1) - time.monotonic() < _LAST_MOMENT:
-                    return
 
     def _first_dive(self, master: RestrictedMaster) -> bool:
         """True if pricing came to an end, which it may not with long sorties."""

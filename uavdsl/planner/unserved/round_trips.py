@@ -1,6 +1,7 @@
 """A flight to each customer alone, with the least that a stop may deliver."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from uavdsl.flight.sortie import Physics
 from uavdsl.flight.survival import Survival, survival, v_min
 from uavdsl.flight.takeoffs import allowed_by_customers, running_on
 from uavdsl.mission import Fleet, Window
-from uavdsl.plans.clock import clock
+from uavdsl.plans.clock import clock, wall_clock
 from uavdsl.tolerances import BATTERY_NOISE
 from uavdsl.verifier.deliveries import mass_tolerance
 
@@ -79,6 +80,10 @@ class RoundTrips:
 
     def time(self, second: int | np.integer) -> str:
         """On the clock, if the mission has one."""
+        if self.mission.time_of_day is not None:
+            return wall_clock(
+                int(second), datetime.min + timedelta(seconds=self.mission.time_of_day)
+            )
         return clock(int(second), self.mission) if self.mission.start else f"{second:,} s"
 
     def _in_clusters_window(self) -> Bools:
