@@ -5,8 +5,6 @@
 #include "dispatcher.hpp"
 #include "insertion.hpp"
 
-inline double tune(const char* name, double usual) { const char* x = getenv(name); return x ? atof(x) : usual; }
-
 class Annealing : public Kernel {
  public:
   // It starts from a valid plan or, if no `uav` is given, from as many of its sorties as fit.
@@ -57,12 +55,14 @@ class Annealing : public Kernel {
       iterate(heat);
     }
     out.table({"iterations", "served"}).add(done, served_);
-    out.table({"excess", "cost", "price"}).add(best_.excess[0] + best_.excess[1], best_.cost, price_);
     return true;
   }
 
  private:
-  const double MEAN_REMOVED = tune("REMOVED", 8), SHARE_SHORT = tune("SHORT", 0.5), LEAST_PRICE=tune("PRICE", 2), TRADE=tune("TRADE", 0.3), HOLE=tune("HOLE",0.1);
+  static constexpr double MEAN_REMOVED = 8;
+  // The chances, in each iteration, of the other ways to ruin.
+  static constexpr double MAKING_ROOM = 0.3, FREEING_A_UAV = 0.1, TRADING = 0.3;
+  static constexpr double LEAST_PRICE = 2, MOST_PRICE = 1e6, PRICE_STEP = 1.025;
   static constexpr int LONGEST_STRING = 10, MOST_RELATED = 80, MOST_ABSENT_TRIED = 10;
   static constexpr double SECOND_GOAL = 0.2;  // the weight of a shortfall that ranks second
 
@@ -95,7 +95,8 @@ class Annealing : public Kernel {
     Score score{{-enough_[0], -enough_[1]}, 0, true};
     for (int goal : {0, 1}) {
       for (const Ints* nodes : {&absent_, &hopeless_, &removed_}) {
-        for (int node : *nodes) score.excess[goal] += loss(goal, node) * (schedule_.sortie_of[node] < 0);
+        for (int node : *nodes)
+          score.excess[goal] += loss(goal, node) * (schedule_.sortie_of[node] < 0);
       }
       score.excess[goal] = std::max(score.excess[goal], 0.0);
     }
@@ -111,15 +112,14 @@ class Annealing : public Kernel {
   }
 
   // Steers the price of leaving a customer out, so that the search serves less than its best for
-  // only a share of the time.
+  // about half of the time.
   void calibrate() {
     schedule_.recount();
     current_ = measure();
     int served = len(customers_) - len(absent_) - len(hopeless_);
     scale_ = current_.cost > 0 ? current_.cost / std::max(served, 1) : 1;
-    bool short_of_best = current_.serves_better(best_) < 0;
-    price_ *= short_of_best ? 1 + 0.05 * (1 - SHARE_SHORT) : 1 - 0.05 * SHARE_SHORT;
-    price_ = std::clamp(price_, LEAST_PRICE, 1e6);
+    price_ *= current_.serves_better(best_) < 0 ? PRICE_STEP : 1 / PRICE_STEP;
+    price_ = std::clamp(price_, LEAST_PRICE, MOST_PRICE);
   }
 
   void iterate(double heat) {
@@ -156,10 +156,11 @@ class Annealing : public Kernel {
     served_ = absent_.empty() || score.excess == std::array<double, 2>{};
   }
 
+  bool is_queued(int node) const { return holds(removed_, node) || holds(tried_, node); }
+
   // Notes a customer who was served when the iteration began, and is taken out.
   void note_removed(int node) {
-    auto has = [&](const Ints& nodes) { return std::count(nodes.begin(), nodes.end(), node); };
-    if (!has(removed_) && !has(tried_)) removed_.push_back(node);
+    if (!is_queued(node)) removed_.push_back(node);
   }
 
   void cancel(int id) {
@@ -168,15 +169,15 @@ class Annealing : public Kernel {
   }
 
   void try_absent(int node) {
-    auto has = [&](const Ints& nodes) { return std::count(nodes.begin(), nodes.end(), node); };
-    if (len(tried_) < MOST_ABSENT_TRIED && !has(removed_) && !has(tried_)) tried_.push_back(node);
+    if (len(tried_) < MOST_ABSENT_TRIED && !is_queued(node)) tried_.push_back(node);
   }
 
   void ruin() {
-    bool makes_room = !absent_.empty() && random_.chance(0.3);
+    bool makes_room = !absent_.empty() && random_.chance(MAKING_ROOM);
     const Ints& seeds = makes_room ? absent_ : customers_;
     int seed = seeds[random_.below(len(seeds))];
-    for (int n = 0; n < 2 && !absent_.empty(); ++n) try_absent(absent_[random_.below(len(absent_))]);
+    for (int n = 0; n < 2 && !absent_.empty(); ++n)
+      try_absent(absent_[random_.below(len(absent_))]);
     int served = len(customers_) - len(absent_) - len(hopeless_);
     double stops = double(served) / std::max(schedule_.totals.sorties, 1);
     double longest = std::clamp(stops, 1.0, double(LONGEST_STRING));
@@ -186,13 +187,13 @@ class Annealing : public Kernel {
     for (int node : related(seed)) {
       int id = schedule_.sortie_of[node];
       if (id < 0) try_absent(node);
-      if (id < 0 || std::count(ruined_.begin(), ruined_.end(), id)) continue;
+      if (id < 0 || holds(ruined_, id)) continue;
       if (len(ruined_) == strings) break;
       ruined_.push_back(id);
       remove_string(id, node, int(longest + 1));
     }
-    if (random_.chance(makes_room ? 4 * HOLE : HOLE)) free_a_uav(time);
-    if (random_.chance(TRADE)) trade(time);
+    if (random_.chance(FREEING_A_UAV * (makes_room ? 4 : 1))) free_a_uav(time);
+    if (random_.chance(TRADING)) trade(time);
   }
 
   // When the customer's sortie takes off, or might.
@@ -262,6 +263,8 @@ class Annealing : public Kernel {
 
   // The customer, then the nearest of those whose times let them share its sortie.
   const Ints& related(int node) {
+    constexpr Time SHARED_SECONDS = 600;  // less time in common counts as a distance,
+    constexpr double APART = 0.1;         // of this share of what a UAV flies meanwhile
     Ints& found = related_[node];
     if (!found.empty()) return found;
     const Order& own = problem_.orders[node];
@@ -280,15 +283,14 @@ class Annealing : public Kernel {
     for (auto other = others.begin(); other != end; ++other) found.push_back(other->second);
     return found;
   }
-  const Time SHARED_SECONDS = tune("SHARED", 600);
-  const double APART = tune("APART", 0.1);
 
   static void list(const std::vector<Sortie>& plan, Results& out) {
     auto sorties = out.table({"fleet", "window", "takeoff", "seconds", "size"});
     auto stops = out.table({"node"});
     for (const Sortie& sortie : plan) {
       if (sortie.stops.empty()) continue;
-      sorties.add(sortie.fleet, sortie.window, sortie.takeoff, sortie.figures.seconds, len(sortie.stops));
+      sorties.add(sortie.fleet, sortie.window, sortie.takeoff, sortie.figures.seconds,
+                  len(sortie.stops));
       for (int node : sortie.stops) stops.add(node);
     }
   }
@@ -309,7 +311,7 @@ class Annealing : public Kernel {
   Ints ruined_;
   std::vector<std::pair<double, int>> queue_;
 
-  double scale_ = 1;  // the cost of a typical order
+  double scale_ = 1;   // the cost of a typical order
   double price_ = 10;  // of leaving one out, in those
   Score current_{}, best_{};
   std::vector<Sortie> best_plan_;

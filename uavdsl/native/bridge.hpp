@@ -25,6 +25,10 @@ int len(const List& list) {
   return static_cast<int>(list.size());
 }
 
+inline bool holds(const Ints& list, int item) {
+  return std::find(list.begin(), list.end(), item) != list.end();
+}
+
 class Arguments {
  public:
   struct Array {

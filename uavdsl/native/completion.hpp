@@ -38,9 +38,12 @@ class Completion {
 
     void offer(double cost, int site) {
       if (cost >= second) return;
-      if (cost < best && site != previous) second = best, best = cost, previous = site;
-      else if (site == previous) best = std::min(best, cost);
-      else second = cost;
+      if (cost < best && site != previous)
+        second = best, best = cost, previous = site;
+      else if (site == previous)
+        best = std::min(best, cost);
+      else
+        second = cost;
     }
   };
 

@@ -19,8 +19,10 @@ class Dispatcher {
         const Sortie& sortie = sorties_[id];
         Time wanted = std::clamp(sortie.takeoff, sortie.soonest, sortie.latest);
         if (eager_) wanted = sortie.soonest;
-        if (sortie.timed && wanted == sortie.takeoff && wanted >= free) free = wanted + sortie.busy;
-        else lift(id, wanted);
+        if (sortie.timed && wanted == sortie.takeoff && wanted >= free)
+          free = wanted + sortie.busy;
+        else
+          lift(id, wanted);
       }
     }
     std::sort(queue_.begin(), queue_.end(),
@@ -144,7 +146,8 @@ class Dispatcher {
           if (lag >= rules.reach(first)) break;
           if (-lag >= rules.reach(second)) continue;
           rules.clashes(first, second, [&](Rule, Time low, Time high) {
-            if (low < delay && delay < high) found = {other, rival.takeoff + low, rival.takeoff + high};
+            if (low < delay && delay < high)
+              found = {other, rival.takeoff + low, rival.takeoff + high};
           });
         }
       }

@@ -44,7 +44,8 @@ class Insertion {
     Route route{stops.data(), len(stops)};
     Figures figures = problem_.fly(fleet, window, route, last_landing_);
     if (!figures) return;
-    if (!confirm(fleet, window, route, figures) || figures.latest < takeoff) figures.latest = takeoff;
+    if (!confirm(fleet, window, route, figures) || figures.latest < takeoff)
+      figures.latest = takeoff;
     int id = schedule_.vacancy();
     uav += schedule_.first_uav[fleet];
     schedule_.set(id, fleet, window, stops, figures, {uav, len(schedule_.chains[uav]), takeoff, 0});
@@ -77,13 +78,15 @@ class Insertion {
     stops_.assign(1, node);
     int fleets = schedule_.totals.sorties < most_sorties_ ? len(problem_.aircraft) : 0;
     for (int n = 0, first = random_.below(fleets); n < std::min(fleets, FLEETS_TRIED); ++n) {
-      some_windows(order.release, order.closes, [&](int w) { attempt(-1, (first + n) % fleets, w, 0); });
+      some_windows(order.release, order.closes,
+                   [&](int w) { attempt(-1, (first + n) % fleets, w, 0); });
     }
     for (int id = 0; id < len(schedule_.sorties); ++id) {
       const Sortie& sortie = schedule_.sorties[id];
       if (order.release > sortie.deadline || sortie.release > order.closes) continue;
       double payload = problem_.aircraft[sortie.fleet].payload;
-      if (sortie.demand + order.demand > payload || sortie.pickup + order.pickup > payload) continue;
+      if (sortie.demand + order.demand > payload || sortie.pickup + order.pickup > payload)
+        continue;
       if (!sortie.stops.empty() && order.cluster == cluster_of(sortie)) try_joining(id, node);
     }
     return !best_.stops.empty() && apply();
@@ -107,9 +110,11 @@ class Insertion {
 
   // Whether some fleet could serve the customer alone, were it free.
   bool within_reach(int node) const {
-    for (int window = window_at(problem_.orders[node].release); window < len(world_.windows); ++window) {
+    for (int window = window_at(problem_.orders[node].release); window < len(world_.windows);
+         ++window) {
       for (int fleet = 0; fleet < len(problem_.aircraft); ++fleet) {
-        if (problem_.flies(fleet, window) && problem_.fly(fleet, window, {&node, 1}, NEVER)) return true;
+        if (problem_.flies(fleet, window) && problem_.fly(fleet, window, {&node, 1}, NEVER))
+          return true;
       }
     }
     return false;
@@ -216,11 +221,13 @@ class Insertion {
   std::optional<Gap> find_gap(int id, int fleet, int window, const Figures& figures) {
     std::optional<Gap> best;
     auto waiting = [&](const Gap& gap) { return figures.urgency * gap.soonest + gap.pushing; };
-    if (id >= 0 && schedule_.sorties[id].fleet == fleet) best = schedule_.in_place(id, window, figures);
+    if (id >= 0 && schedule_.sorties[id].fleet == fleet)
+      best = schedule_.in_place(id, window, figures);
     int first = schedule_.first_uav[fleet], count = schedule_.first_uav[fleet + 1] - first;
     bool may_add_uav = schedule_.totals.uavs < most_uavs_;
     for (int n = 0, turn = random_.below(count); n < count; ++n) {
-      if (best && (!weights.waiting || (best->soonest == figures.earliest && !best->pushing))) break;
+      if (best && (!weights.waiting || (best->soonest == figures.earliest && !best->pushing)))
+        break;
       int uav = first + (turn + n) % count;
       if (schedule_.chains[uav].empty() && !may_add_uav) continue;
       auto gap = schedule_.gap_in(uav, fleet, window, figures, id);
@@ -233,7 +240,8 @@ class Insertion {
   bool confirm(int fleet, int window, Route route, Figures& figures) {
     double battery = problem_.aircraft[fleet].battery * battery_share_;
     double in_any_wind = battery * SAMPLING_MARGIN;
-    if (figures.energy > battery || problem_.fails(fleet, window, route, resistance_, in_any_wind)) {
+    if (figures.energy > battery ||
+        problem_.fails(fleet, window, route, resistance_, in_any_wind)) {
       return false;
     }
     int last = window;
@@ -241,12 +249,14 @@ class Insertion {
       charged_.resize(2 * route.size + 1);
       double* part = charged_.data();
       if (last == window) {
-        problem_.each_part(problem_.conditions(fleet, window, window), route, [&](double x) { *part++ = x; });
+        problem_.each_part(problem_.conditions(fleet, window, window), route,
+                           [&](double x) { *part++ = x; });
       }
       Conditions air = problem_.conditions(fleet, window, last + 1);
       double total = 0;
       part = charged_.data();
-      problem_.each_part(air, route, [&](double x) { total += *part = std::max(*part, x), ++part; });
+      problem_.each_part(air, route,
+                         [&](double x) { total += * part = std::max(*part, x), ++part; });
       if (total > battery || !keeps_out(fleet, route, air.chart, world_.windows[last + 1].chart) ||
           problem_.fails_near(air, route, air.wind, problem_.uncertainty[last + 1], in_any_wind)) {
         figures.latest = world_.windows[last].end - figures.seconds;

@@ -212,8 +212,11 @@ class Pricing : public Kernel {
       for (int tail = 0; tail <= own.base(); ++tail) {
         const Profile& leg = profiles_[places[head] * (slot_->sites.size() + 1) + places[tail]];
         double fixed = weights_.energy * leg.drag + weights_.distance * leg.metres;
-        if (leg.seconds == NEVER || !may_follow(tail, head, leg.seconds)) own.arcs.emplace_back();
-        else own.arcs.push_back({fixed + rate_ * leg.seconds, leg.time, leg.pace, leg.drag, leg.seconds});
+        if (leg.seconds == NEVER || !may_follow(tail, head, leg.seconds))
+          own.arcs.emplace_back();
+        else
+          own.arcs.push_back(
+              {fixed + rate_ * leg.seconds, leg.time, leg.pace, leg.drag, leg.seconds});
       }
     }
     own.top_level = int(aircraft().payload / level_kg_);
@@ -287,7 +290,8 @@ class Pricing : public Kernel {
     const Site& front = *completion_.sites[path_.back().site];
     double soonest = std::max(label.takeoff + front.least_seconds, double(label.first));
     label.last = std::min(label.last, slot_->last_landing - seconds);
-    label.cost += fixed_cost_ + path_.back().paid + weights_.waiting * (waiting + urgency * soonest);
+    label.cost +=
+        fixed_cost_ + path_.back().paid + weights_.waiting * (waiting + urgency * soonest);
     return soonest <= label.last && label.peak <= aircraft().payload &&
            label.energy + front.least_energy <= aircraft().battery;
   }
@@ -309,10 +313,10 @@ class Pricing : public Kernel {
         auto& ways = completion_.ways(label.lights + !call.levels, label.level + call.levels, tail);
         double bound = cost - call.earned + (depth ? ways.avoiding(head) : ways.best);
         if (bound >= threshold_ || in_label_[site.node]) continue;
-        bool fits = label.cargo + call.drop <= payload &&
-                    label.peak + order_at(tail).pickup <= payload &&
-                    label.energy + leg.drag + lift + site.least_energy <= aircraft().battery &&
-                    arrival(site, label.takeoff) + world_.stay(site.node) + leg.seconds <= label.last;
+        bool fits =
+            label.cargo + call.drop <= payload && label.peak + order_at(tail).pickup <= payload &&
+            label.energy + leg.drag + lift + site.least_energy <= aircraft().battery &&
+            arrival(site, label.takeoff) + world_.stay(site.node) + leg.seconds <= label.last;
         if (fits) pending_.push_back({bound, depth, tail, n});
       }
     }
@@ -348,7 +352,10 @@ class Pricing : public Kernel {
       double battery = aircraft().battery * (1 + 1e-8);
       return problem_.fails(fleet, slot_->window, route, resistance_, battery);
     };
-    if (!breadth_) return void(fails() || (found_.push_back(sortie), true));
+    if (!breadth_) {
+      if (!fails()) found_.push_back(sortie);
+      return;
+    }
     // A heuristic search keeps the few best for each first stop and number of stops.
     Ints& rivals = rivals_[{sortie.stops[0], route.size}];
     int worst = -1;
@@ -361,8 +368,10 @@ class Pricing : public Kernel {
     }
     bool room = len(rivals) <= breadth_;
     if (!(room || sortie.cost < found_[worst].cost) || fails()) return;
-    if (room) rivals.push_back(len(found_)), found_.push_back(sortie);
-    else found_[worst] = sortie;
+    if (room)
+      rivals.push_back(len(found_)), found_.push_back(sortie);
+    else
+      found_[worst] = sortie;
   }
 
   void list_found(Results& out) {
@@ -384,7 +393,8 @@ class Pricing : public Kernel {
   const TimePrices prices_;
   const double level_kg_, resistance_, typical_seconds_;
   const int most_lights_;
-  const int breadth_;  // 0 for an exact search; otherwise a label gets only about so many extensions
+  const int
+      breadth_;  // 0 for an exact search; otherwise a label gets only about so many extensions
   const Floats cut_duals_;     // of the subset-row cuts
   std::vector<Ints> cuts_of_;  // by node
   std::vector<Slot> slots_;

@@ -238,8 +238,8 @@ class Problem : public Kernel {
 
   const Separation& separation;
   const World& world;
-  const bool reloads;        // whether the fleets have a `turnaround`
-  const Floats uncertainty;  // by window
+  const bool reloads;         // whether the fleets have a `turnaround`
+  const Floats uncertainty;   // by window
   std::vector<Order> orders;  // by node
   std::vector<Aircraft> aircraft;
 

@@ -14,7 +14,7 @@ struct Sortie {
   Time release = 0, deadline = 0;  // the last of its customers' releases, and their first closing
   Time soonest = 0, latest = 0;    // the take-offs that its chain leaves it
   Time takeoff = 0;
-  bool timed = false;          // whether its take-off keeps clear of all others that are
+  bool timed = false;         // whether its take-off keeps clear of all others that are
   std::uint64_t version = 0;  // changes with its route
 
   Route route() const { return {stops.data(), len(stops)}; }
@@ -120,7 +120,8 @@ class Schedule {
     auto too_soon = [&](int id) { return sorties[id].latest < ends; };
     int index = std::partition_point(chain.begin(), chain.end(), too_soon) - chain.begin();
     for (; index <= len(chain) && free_before(chain, index) <= figures.latest; ++index) {
-      if ((index && chain[index - 1] == own) || (index < len(chain) && chain[index] == own)) continue;
+      if ((index && chain[index - 1] == own) || (index < len(chain) && chain[index] == own))
+        continue;
       if (auto gap = between(uav, index, index, fleet, window, figures)) return gap;
     }
     return {};
@@ -138,7 +139,8 @@ class Schedule {
              in_order(sorties[head[size - 1]].window, sorties[tail[from]].window);
     };
     int i = split(one), j = split(other);
-    if (!joins(chains[one], i, chains[other], j) || !joins(chains[other], j, chains[one], i)) return;
+    if (!joins(chains[one], i, chains[other], j) || !joins(chains[other], j, chains[one], i))
+      return;
     Ints &ours = touch_chain(one), &theirs = touch_chain(other);
     totals.uavs -= !ours.empty() + !theirs.empty();
     Ints tail(ours.begin() + i, ours.end());
@@ -163,8 +165,8 @@ class Schedule {
 
   std::vector<Sortie> sorties;
   std::vector<Ints> chains;
-  Ints first_uav{0};  // by fleet, and one more
-  Ints sortie_of;     // by node; -1 if it is not served
+  Ints first_uav{0};           // by fleet, and one more
+  Ints sortie_of;              // by node; -1 if it is not served
   Ints touched, touched_uavs;  // since `begin`
   Totals totals;
 
@@ -185,7 +187,8 @@ class Schedule {
     if (gap.soonest > figures.latest) return {};
     if (index && !in_order(sorties[chain[index - 1]].window, window)) return {};
     if (end == len(chain)) return gap;
-    if (free > sorties[chain[end]].latest || !in_order(window, sorties[chain[end]].window)) return {};
+    if (free > sorties[chain[end]].latest || !in_order(window, sorties[chain[end]].window))
+      return {};
     for (; end < len(chain) && free > sorties[chain[end]].soonest; ++end) {
       gap.pushing += sorties[chain[end]].figures.urgency * (free - sorties[chain[end]].soonest);
       free += sorties[chain[end]].busy;

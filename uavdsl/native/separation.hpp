@@ -106,8 +106,10 @@ class Separation : public Kernel {
     for (int n = 0; n < len(found); ++n) {
       const Time* row = &rows[6 * std::size_t(n)];
       TimedLeg leg{int(row[0]), int(row[1]), int(row[2]), int(row[3]), row[4], row[5]};
-      if (winds.empty()) shape(leg, found[n]);
-      else shape(leg, {winds[2 * n], winds[2 * n + 1]}, found[n]);
+      if (winds.empty())
+        shape(leg, found[n]);
+      else
+        shape(leg, {winds[2 * n], winds[2 * n + 1]}, found[n]);
     }
     return found;
   }

@@ -21,10 +21,6 @@ class TimePrices : public Kernel {
     }
   }
 
-  bool all_free() const {
-    return std::all_of(prices_.begin(), prices_.end(), [](double price) { return price == 0; });
-  }
-
   // Of all the time before that second.
   double until(int fleet, Time second) const {
     if (!buckets_) return 0;
@@ -47,7 +43,8 @@ class TimePrices : public Kernel {
   // For a sortie that keeps its UAV for `busy` seconds, and costs `slope` more for each second of
   // delay. The cost is linear between the take-offs that put either end on an edge. Of equally
   // cheap ones, `preferred` wins.
-  Takeoff cheapest(int fleet, Time first, Time last, Time busy, double slope, Time preferred) const {
+  Takeoff cheapest(int fleet, Time first, Time last, Time busy, double slope,
+                   Time preferred) const {
     auto cost = [&](Time t) { return until(fleet, t + busy) - until(fleet, t) + slope * t; };
     Takeoff best{preferred, cost(preferred)};
     auto consider = [&](Time t) {
@@ -65,7 +62,8 @@ class TimePrices : public Kernel {
     double least = INF;
     auto from = [&](Time t) {
       each_edge(t + turnaround, std::max(last_landing, t) + turnaround, [&](Time end) {
-        least = std::min(least, until(fleet, end) - until(fleet, t) - rate * (end - turnaround - t));
+        least =
+            std::min(least, until(fleet, end) - until(fleet, t) - rate * (end - turnaround - t));
       });
     };
     each_edge(first, last, from);

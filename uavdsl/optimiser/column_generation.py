@@ -98,7 +98,9 @@ def warm_up(master: RestrictedMaster, plan_cost: float, until: float) -> None:
             for name in ("delivery", "launch", "of_time")
         }
         mean = replace(duals, **mixed)
-        found = beam_search(mean, subproblem.demand, width=4, neighbours=6, until=until, below=_NEAR)
+        found = beam_search(
+            mean, subproblem.demand, width=4, neighbours=6, until=until, below=_NEAR
+        )
         found = found.take(best_in_groups(found.stops[:, 0], mean.reduced_costs(found), 2))
         master.add(found, mean.best_takeoffs(found)[0])
 

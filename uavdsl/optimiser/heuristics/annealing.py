@@ -1,7 +1,6 @@
 """Simulated annealing by `native/annealing.hpp`, for whole deliveries that are not `tabulated`."""
 
 import math
-import os
 import time
 from collections.abc import Callable
 from itertools import cycle
@@ -21,7 +20,7 @@ from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.timetable import Departure, Timetable
 from uavdsl.tolerances import NOISE
 
-_HOT, _COLD = float(os.environ.get("HOT", 0.3)), float(os.environ.get("COLD", 0.005))
+_HOT, _COLD = 0.35, 0.006
 """Temperatures, in the cost of a typical order."""
 _STEPS = 100
 _PLANS_PASSED_ON = 30
@@ -101,9 +100,6 @@ class Annealing:
             done += max(found["iterations"][0], 1)
             self._best, self.served = self._kernel.call("best"), bool(found["served"][0])
             self._passed = [*self._passed[-_PLANS_PASSED_ON:], self._kernel.call("current")]
-            if os.environ.get("TRACE") and int(progress * 10) != getattr(self, "_p", -1):
-                self._p = int(progress * 10)
-                print(f"{progress:.2f} {done:.0f}", {k: float(v[0]) for k, v in found.items()})
             if stop():
                 return
 

@@ -20,7 +20,7 @@ _ITERATIONS_PER_TRY = 1000
 _TO_SERVE = 60
 _TO_MEND_A_DIVE = 150
 _TO_COOL_FULLY = 2000
-_HEAT_TO_MEND = float(__import__("os").environ.get("MEND", 0.1))
+_HEAT_TO_MEND = 0.1
 
 
 class DaySearch(LargeNeighbourhoodSearch):
@@ -85,7 +85,6 @@ class DaySearch(LargeNeighbourhoodSearch):
         heat: float,
     ) -> None:
         try:
-            if __import__("os").environ.get("V"): print("   start", len(annealing.best()), annealing.best().values()["satisfaction"], annealing.best().values()["energy"]//1000)
             annealing.cool(iterations, until, stop, heat)
         finally:
             for each in filter(None, (annealing, self._aside)):
@@ -93,11 +92,4 @@ class DaySearch(LargeNeighbourhoodSearch):
 
     def _take(self, annealing: Annealing) -> None:
         self._pool.add(annealing.passed())
-        plan = annealing.best()  # DEBUG
-        if __import__("os").environ.get("V"):
-            print(
-                "   aside" if annealing is self._aside else "   main",
-                plan.values()["satisfaction"],
-                round(plan.values()[self.constraints.cost] / 1000),
-            )
-        self.consider(plan)
+        self.consider(annealing.best())

@@ -33,7 +33,9 @@ class RootNode:
             generate(master, partway(0.5, until))
             self._bound = self._price_exactly(master, partway(0.7, until))
         elif not cutting and not master.subproblem.instance.tabulated:
-            self._bound = max(self._price_exactly(master, until), self._bound, key=lambda x: x.merit)
+            self._bound = max(
+                self._price_exactly(master, until), self._bound, key=lambda x: x.merit
+            )
         if cutting and (self._cut(master, partway(0.5, until)) or not self._bound.converged):
             bounds = self._price_exactly(master, until), self._bound
             self._bound = max(bounds, key=lambda bound: bound.merit)
