@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
 from functools import cached_property
@@ -212,6 +212,8 @@ class Airspace:
     waypoints: tuple[Node, ...] = ()
     corridors: tuple[tuple[Point, Point], ...] = ()
     """Straight stretches that may be flown either way. With none, all free air may be flown."""
+    _hints: dict[str, str] = field(default_factory=dict, compare=False, repr=False)
+    """By name, for a zone whose stated floor or times are ignored: what would apply them."""
 
     @cached_property
     def hours(self) -> dict[int, tuple[int, int]]:

@@ -6,6 +6,8 @@ import pytest
 
 import uavdsl
 from tests.explain.days import SECOND_BASE, STORM, day
+from tests.language.test_zones import STATEMENT, box, feature
+from tests.support.field_text import with_file
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.planner.decoding import Decoder
 from uavdsl.planner.standing import Standing
@@ -48,7 +50,7 @@ def unserved(mission, *flights):
         (day("", "", SECOND_BASE), "fleet_busy", ["10 kg by f"]),
         (day("", "", SECOND_BASE | {"f at Hub": "f at Far"}), "out_of_range", ["1,000 kJ"]),
         (day("", "maximize orders"), "fleet_busy", ["could be served alone"]),
-        (day("by 08:04", "", {"start 2026-06-01": "start"}), "no_time", ["240 s", "by 10 s"]),
+        (day("by 08:04", "", {"start 2026-06-01": "start"}), "no_time", ["to 08:04:00", "by 10 s"]),
     ],
 )
 def test_the_reason(mission, reason, words):
@@ -63,6 +65,22 @@ def test_no_uav_is_free_until_its_turnaround_is_over(due, free):
     (entry,) = unserved(day(f"by {due}", MILL), Flight(0, 0, 0, (2,), (10,)))
     assert entry.reason == "fleet_busy"
     assert ("no UAV is free for it from 08:00:00 to 08:14:19" in entry.message) is not free
+
+
+@pytest.mark.parametrize(
+    ("stated", "entry"),
+    [({"floor_m_agl": 200}, "heights as stated"), ({"validTo": "2026-05-31"}, "times as stated")],
+)
+@pytest.mark.parametrize("reason", ["no_path", "out_of_range"])
+def test_a_zone_whose_floor_or_times_are_ignored_is_named(tmp_path, stated, entry, reason):
+    ring = box(11.1, 60.7, 11.3, 60.9), box(11.12, 60.72, 11.28, 60.88)
+    shape = ring if reason == "no_path" else [box(11.1, 60.1, 11.11, 61.5)]
+    lines = f"{STATEMENT}\ncustomer Farm at (60.8 N, 11.14 E) demand 1 kg"
+    content = feature("Polygon", list(shape), name="Range", **stated)
+    (farm,) = unserved(with_file(tmp_path, content, lines).checked())
+    assert farm.reason == reason
+    assert "no-fly zone Range is in the way" in farm.message
+    assert f"{{ {entry} }}" in farm.message
 
 
 def test_every_order_of_a_large_day_gets_a_reason():

@@ -8,7 +8,8 @@ import uavdsl
 from tests.support.cases import load_case
 from tests.support.missions import tiny_mission
 from uavdsl.mission import Goal
-from uavdsl.planner.sorties import bounding, stages
+from uavdsl.planner.sorties import bisection, bounding, generation
+from uavdsl.planner.sorties.stage import Stage
 from uavdsl.solvers import Solver
 from uavdsl.solvers.types import Outcome, Verdict
 
@@ -38,11 +39,11 @@ def solver_with(**changes):
     return solve
 
 
-PAYLOAD_COST = stages, "least_cost", huge
-PAYLOAD_SHORTFALL = stages, "least_shortfall", huge
+PAYLOAD_COST = generation, "least_cost", huge
+PAYLOAD_SHORTFALL = generation, "least_shortfall", huge
 ROOT = bounding, "lagrangian_bound", lagrangian(bounding.lagrangian_bound)
 BRANCHES = bounding, "lagrangian_bound", lagrangian(bounding.lagrangian_bound, True)
-BISECTION = stages, "lagrangian_bound", lagrangian(stages.lagrangian_bound)
+BISECTION = bisection, "lagrangian_bound", lagrangian(bisection.lagrangian_bound)
 SOLVER_BOUND = Solver, "solve", solver_with(verdict=Verdict.FEASIBLE, bound=HUGE)
 SOLVER_OPTIMUM = Solver, "solve", solver_with(bound=HUGE)
 
@@ -85,9 +86,9 @@ def test_the_plan_is_kept_and_the_claim_is_dropped(
 
 
 def stop_soon_after_a_fault(monkeypatch):
-    over = stages._Stage._over
+    over = Stage._over
     monkeypatch.setattr(
-        stages._Stage, "_over", lambda stage: bool(stage._incumbent.standing.fault) or over(stage)
+        Stage, "_over", lambda stage: bool(stage._incumbent.standing.fault) or over(stage)
     )
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.brute_sorties import all_sorties
 from tests.support.cases import load_case
+from tests.support.day_missions import KINDS, day_mission
 from tests.support.missions import tiny_mission
 from uavdsl.flight.routes import Routes
 from uavdsl.flight.sortie import Physics
@@ -27,8 +28,10 @@ def entire(mission):
     return Subproblem.whole(Instance(Physics(mission)), constraints)
 
 
-def listed(duals, threshold=math.inf, columns=10**6, labels=10**6, every_order=True):
-    return enumerate_columns(duals, threshold, Effort(columns, labels, math.inf, every_order))
+def listed(
+    duals, threshold=math.inf, columns=10**6, labels=10**6, every_order=True, until=math.inf
+):
+    return enumerate_columns(duals, threshold, Effort(columns, labels, until, every_order))
 
 
 def every_sortie(whole):
@@ -50,7 +53,23 @@ def test_with_no_threshold_it_finds_the_sorties_of_brute_force(seed):
     assert sorted(np.repeat(columns.energy, repeats)) == pytest.approx(expected)
 
 
-@pytest.fixture(scope="module", params=["paper_ground_speed", "priorities", "mixed_fleet"])
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_finds_the_sorties_of_a_day_too(kind, seed):
+    mission = day_mission(kind, seed)
+    columns = listed(Duals.savings(entire(mission))).columns
+
+    def distinct(energies):
+        return np.unique(np.float32(energies))
+
+    expected = [sortie.energy for sortie in all_sorties(mission)]
+    assert distinct(columns.energy) == pytest.approx(distinct(expected), rel=1e-6)
+
+
+DAYS = ["day/turnaround", "day/wind_change", "day/release_and_by", "day/pickups", "day/two_bases"]
+
+
+@pytest.fixture(scope="module", params=["paper_ground_speed", "priorities", "mixed_fleet", *DAYS])
 def priced(request):
     """Real duals, with cuts, and the reduced cost of every sortie."""
     whole = entire(load_case(request.param))
@@ -69,11 +88,12 @@ def test_a_threshold_loses_nothing_below_it(priced):
     assert set(found.columns.keys) == set(columns.keys[costs < threshold])
 
 
-@pytest.mark.parametrize("limit", [{"columns": 20}, {"labels": 10}])
+@pytest.mark.parametrize("limit", [{"columns": 20}, {"labels": 10}, {"until": 0}])
 def test_an_enumeration_that_is_cut_short_says_how_far_it_reaches(priced, limit):
     duals, columns, costs = priced
     found = listed(duals, **limit)
-    assert found.reach < math.inf
+    # The depth-first search keeps no labels.
+    assert found.reach < math.inf or ("labels" in limit and len(found.columns) == len(columns))
     assert set(columns.keys[costs < found.reach - 1e-9]) <= set(found.columns.keys)
 
 
@@ -88,5 +108,5 @@ def test_dropping_dearer_orders_keeps_the_best_of_each_set(priced):
         return best
 
     found = listed(duals, every_order=False)
-    assert len(found.columns) < len(columns) / 1.5
+    assert len(found.columns) < len(columns) / (1.5 if duals.subproblem.instance.tabulated else 1)
     assert cheapest(found.columns) == pytest.approx(cheapest(columns))

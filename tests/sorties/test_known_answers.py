@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import uavdsl
-from tests.support.cases import expected, load_case
+from tests.support.cases import CASES, expected, load_case
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
 
@@ -32,6 +32,7 @@ SMALL = [
     "thin_air",
     "uncertainty",
 ]
+DAYS = sorted(f"day/{path.name.split('.')[0]}" for path in CASES.glob("day/*.plan.json"))
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.uav"))
 
 
@@ -44,9 +45,14 @@ def assert_is_the_optimum(plan, name):
 
 
 @pytest.mark.parametrize("solver", ["chuffed", "gecode", "cp-sat"])
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("name", SMALL + DAYS)
 def test_each_solver_proves_the_optimum(toolchain, name, solver):
     assert_is_the_optimum(plan_on(toolchain, load_case(name), Settings(solver=solver)), name)
+
+
+@pytest.mark.parametrize("name", DAYS)
+def test_the_verifier_accepts_the_independent_plan(name):
+    assert uavdsl.verify(load_case(name), uavdsl.load_plan(CASES / f"{name}.plan.json")) == []
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
@@ -55,7 +61,9 @@ def test_the_linear_solvers_do_too(toolchain, solver):
     assert_is_the_optimum(plan, "in_line")
 
 
-@pytest.mark.parametrize("name", ["in_line", "landing_gap", "split", "grounded_window"])
+@pytest.mark.parametrize(
+    "name", ["in_line", "landing_gap", "split", "grounded_window", "day/storm_gap"]
+)
 def test_the_solver_needs_neither_pruning_nor_a_start(toolchain, name):
     plan = plan_on(toolchain, load_case(name), Settings(solver="cp-sat", presolve=False))
     assert_is_the_optimum(plan, name)

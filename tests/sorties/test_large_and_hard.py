@@ -141,8 +141,9 @@ def test_the_rough_bounds_hold_and_say_something(name):
     shortfall = instance.ranking.total_worth * (1 - satisfaction / 100)
     constraints = StageConstraints(Goal.ENERGY, {Goal.SATISFACTION: shortfall}, serve_most=True)
     for whole in (None, Subproblem.whole(instance, constraints)):
-        assert 0.8 * shortfall <= least_shortfall(instance, constraints, whole) <= shortfall + 0.1
-        least = least_cost(instance, constraints, whole) / 1000
+        least = least_shortfall(instance, Goal.SATISFACTION, constraints, whole)
+        assert 0.8 * shortfall <= least <= shortfall + 0.1
+        least = least_cost(instance, Goal.ENERGY, constraints, whole) / 1000
         assert least == 0 if shortfall else 0.6 * energy < least < energy
 
 

@@ -1,5 +1,7 @@
 """What `compile` writes is solved alone, and all its solutions are valid plans."""
 
+import itertools
+import math
 import re
 
 import pytest
@@ -17,17 +19,19 @@ def printed(request, tmp_path):
     )
 
 
-def read_back(text):
-    """The printed sorties as a plan."""
-    sorties, launched = [], []
-    pattern = r"(\S+), (\S+), [\d.]+ kJ\n  (\d+) s: take off\n((?:.*deliver.*\n)+)"
-    for window, fleet, takeoff, calls in re.findall(pattern, text):
-        launched.append((window, fleet))
+def read_back(text, turnarounds=None):
+    """The printed sorties as a plan. Each gets the first UAV that is free."""
+    sorties, free_at = [], {}
+    pattern = r"(\S+), (\S+), [\d.]+ kJ\n  (\d+) s: take off\n((?:.*deliver.*\n)+)  (\d+) s: land"
+    call = r"(\d+) s: deliver (\S+) kg (?:to|and collect \S+ kg at) (.*)"
+    for window, fleet, takeoff, calls, landing in re.findall(pattern, text):
         stops = tuple(
             uavdsl.Stop(node=node, arrival_s=int(arrival), delivered_kg=float(mass))
-            for arrival, mass, node in re.findall(r"(\d+) s: deliver (\S+) kg to (.*)", calls)
+            for arrival, mass, node in re.findall(call, calls)
         )
-        uav = launched.count((window, fleet))
+        pool = (window, fleet) if turnarounds is None else fleet
+        uav = next(n for n in itertools.count(1) if free_at.get((pool, n), 0) <= int(takeoff))
+        free_at[pool, uav] = math.inf if turnarounds is None else int(landing) + turnarounds[fleet]
         sorties.append(
             uavdsl.Sortie(window=window, fleet=fleet, uav=uav, takeoff_s=int(takeoff), stops=stops)
         )
@@ -44,6 +48,16 @@ def test_stock_minizinc_prints_a_valid_optimum(printed, name):
     plan = read_back(text)
     assert len(plan.sorties) == text.count("take off")
     assert uavdsl.verify(mission, plan) == []
+
+
+@pytest.mark.parametrize("name", ["day/pickups", "day/running_on", "day/two_bases"])
+def test_stock_minizinc_schedules_a_day(printed, name):
+    mission, (satisfaction, energy) = load_case(name), expected(name)
+    text = printed(mission)
+    assert f"satisfaction: {satisfaction:.3f} %" in text
+    assert float(re.search(r"energy: (\S+)", text)[1]) == pytest.approx(energy, rel=1e-3)
+    turnarounds = {fleet.name: fleet.turnaround for fleet in mission.fleets}
+    assert uavdsl.verify(mission, read_back(text, turnarounds)) == []
 
 
 def test_windows_that_are_alike_share_their_rows(printed):

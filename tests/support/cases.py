@@ -14,6 +14,8 @@ def load_case(name):
 
 def expected(name):
     """Satisfaction in percent, and energy in kJ."""
-    with (CASES / "expected.csv").open(encoding="utf-8") as file:
-        row = next(row for row in csv.DictReader(file) if row["mission"] == f"{name}.uav")
+    day = name.removeprefix("day/")
+    table, key = ("expected.csv", f"{name}.uav") if day == name else ("day/optima.csv", day)
+    with (CASES / table).open(encoding="utf-8") as file:
+        row = next(row for row in csv.DictReader(file) if row["mission"] == key)
     return float(row["satisfaction_percent"]), float(row["energy_kj"])

@@ -131,7 +131,7 @@ class Subproblem:
     @cached_property
     def _estimated_ways(self) -> Floats:
         shifts = (self.instance.shifts[shift] for shift in self.shifts.tolist())
-        ways = [self.instance.estimates.least_ways(*shift, self.nodes) for shift in shifts]
+        ways = [self.instance.estimates.least_ways(f, w, self.nodes) for f, w in shifts]
         return np.reshape(ways, (-1, 3, 2, len(self.nodes)))
 
     @cached_property

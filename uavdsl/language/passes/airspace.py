@@ -41,7 +41,9 @@ def read_airspace(draft: Draft) -> None:
                     zones.append(replace(zone, hours=(max(first, opens), min(last, closes))))
         zones += [] if spans else found
     corridors = _read_corridors(draft)
-    draft.settings["airspace"] = Airspace(tuple(zones), tuple(draft.waypoints), corridors)
+    draft.settings["airspace"] = Airspace(
+        tuple(zones), tuple(draft.waypoints), corridors, draft.zone_hints
+    )
 
 
 def _read_circle(draft: Draft, statement: Statement) -> CircleZone | None:

@@ -1,11 +1,12 @@
 """The reason for a customer that no UAV could serve, even alone."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from uavdsl.arrays import Bools
+from uavdsl.arrays import Bools, Ints
 from uavdsl.flight.sortie import Physics
 from uavdsl.mission import CircleZone, Cluster, PolygonZone
 from uavdsl.planner.unserved.out_of_range import out_of_range
@@ -13,6 +14,7 @@ from uavdsl.planner.unserved.out_of_time import out_of_time
 from uavdsl.planner.unserved.round_trips import RoundTrips
 from uavdsl.plans.figures import apart
 
+_Zone = CircleZone | PolygonZone
 _MOST_ZONES_NAMED = 3
 
 
@@ -24,6 +26,12 @@ class Obstacles:
 
     def reason(self, row: int) -> tuple[str, str]:
         """The code and the message."""
+        code, message = self._cause(row)
+        if code in ("no_path", "out_of_range", "no_time"):
+            message += self._ignored_limits(row)
+        return code, message
+
+    def _cause(self, row: int) -> tuple[str, str]:
         trips, cluster = self._trips, self._trips.clusters[row]
         if not trips.numbers:
             return "out_of_range", "there is no UAV to fly; give a fleet a `count` of 1 or more"
@@ -44,6 +52,20 @@ class Obstacles:
         if cluster is None or not trips.on_time[row].any():
             return "no_time", out_of_time(trips, row) + _limited(cluster)
         return "fleet_busy", f"cluster {cluster.name} has `uavs 0`; give it a UAV"
+
+    def _ignored_limits(self, row: int) -> str:
+        """Names a zone across the straight way there, if its own floor or times might lift it."""
+        mission, hints = self._mission, self._mission.airspace._hints
+        if not hints:
+            return ""
+        there = mission.nodes[self._trips.nodes[row]].position
+        ways = np.array([(base.position, there) for base in mission.bases])
+        zones = _entered(
+            (zone for zone in mission.airspace.zones if zone.name in hints), *ways.swapaxes(0, 1)
+        )
+        return "".join(
+            f"; no-fly zone {zone.name} is in the way: {hints[zone.name]}" for zone in zones[:1]
+        )
 
     def _too_heavy(self, row: int) -> str:
         delivered, collected = self._trips.cargo[row]
@@ -92,10 +114,8 @@ class Obstacles:
             "move the order to another time"
         )
 
-    def _in_the_way(self, row: int, columns: Bools) -> list[CircleZone | PolygonZone]:
+    def _in_the_way(self, row: int, columns: Bools) -> list[_Zone]:
         """The zones with hours that those trips would enter, in a window in which they count."""
-        from uavdsl.airspace.zones import Zones, hull, lines, stay_out
-
         free, mission = self._without_closures, self._mission
         lifted = [
             mission.airspace.lifted(window)
@@ -109,14 +129,19 @@ class Obstacles:
         bases = np.unique(network.base_of[free.fleet[columns]])
         node = np.full(len(bases), free.nodes[row])
         pieces = network.segments(np.append(bases, node), np.append(node, bases))
-        area, tracks = hull(np.concatenate([pieces.start, pieces.end])), lines(*pieces[1:])
-        return [
+        in_force = (
             zone
             for number, zone in enumerate(mission.airspace.zones)
-            if zone.hours
-            and not all(number in each for each in lifted)
-            and not stay_out(tracks, Zones([zone]).near(area)).all()
-        ]
+            if zone.hours and not all(number in each for each in lifted)
+        )
+        return _entered(in_force, pieces.start, pieces.end)
+
+
+def _entered(zones: Iterable[_Zone], starts: Ints, ends: Ints) -> list[_Zone]:
+    from uavdsl.airspace.zones import Zones, hull, lines, stay_out
+
+    area, tracks = hull(np.concatenate([starts, ends])), lines(starts, ends)
+    return [zone for zone in zones if not stay_out(tracks, Zones([zone]).near(area)).all()]
 
 
 def _limited(cluster: Cluster | None) -> str:
