@@ -324,3 +324,9 @@ def whole_windows(windows: Iterable[Window]) -> dict[str, Window]:
     for piece in windows:
         whole[piece.name] = replace(whole.get(piece.name, piece), end=piece.end)
     return whole
+
+
+def zones_in_force(airspace: Airspace, windows: Iterable[Window]) -> tuple[int, ...]:
+    """Those that count in any of the windows, by their place in `zones`."""
+    lifted = frozenset(airspace.hours).intersection(*map(airspace.lifted, windows))
+    return tuple(number for number in range(len(airspace.zones)) if number not in lifted)

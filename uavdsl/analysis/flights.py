@@ -3,8 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
+from uavdsl.arrays import Floats
 from uavdsl.errors import InputError
-from uavdsl.flight.sortie import Flight, Physics
+from uavdsl.flight.sortie import Flight, FlightLog, Physics, routes_of
+from uavdsl.flight.takeoffs import energy_by_part
 from uavdsl.flight.wind import NEVER
 from uavdsl.mission import Mission
 from uavdsl.plans import Plan, Sortie
@@ -30,6 +34,15 @@ def flown_in(physics: Physics, plan: Plan) -> list[Flown]:
                 last += 1
         found.append(Flown(sortie, flight, range(flight.window, last + 1)))
     return found
+
+
+def charged(physics: Physics, flown: Flown, log: FlightLog) -> Floats:
+    """The joules of each leg, then of each stop: the most that it costs in any window touched."""
+    flight, parts = flown.flight, np.concatenate([log.joules, log.stop_joules])
+    for later in flown.touched[1:]:
+        there = energy_by_part(physics, flight.fleet, flight.window, routes_of([flight]), later)
+        parts = np.maximum(parts, there[0])
+    return parts
 
 
 def flights_of(mission: Mission, plan: Plan) -> list[Flight]:

@@ -8,10 +8,8 @@ from operator import attrgetter
 
 import numpy as np
 
-from uavdsl.analysis.flights import Flown, flown_in
-from uavdsl.arrays import Floats
-from uavdsl.flight.sortie import FlightLog, Physics, routes_of
-from uavdsl.flight.takeoffs import energy_by_part
+from uavdsl.analysis.flights import Flown, charged, flown_in
+from uavdsl.flight.sortie import Physics
 from uavdsl.flight.wind_limits import wind_limits
 from uavdsl.mission import Customer, Fleet, Mission, Node, Point, Window
 from uavdsl.plans import Plan, Sortie, WindLimit
@@ -119,22 +117,13 @@ def most_energy(mission: Mission, sorties: Sequence[Sortie]) -> list[float]:
     """For each sortie, the joules that it is charged against its battery."""
     physics = Physics(mission)
     flown = flown_in(physics, Plan(sorties=tuple(sorties)))
-    return [float(_charged(physics, each, physics.log(each.flight)).sum()) for each in flown]
-
-
-def _charged(physics: Physics, flown: Flown, log: FlightLog) -> Floats:
-    """The joules of each leg, then of each stop: the most that it costs in any window touched."""
-    flight, parts = flown.flight, np.concatenate([log.joules, log.stop_joules])
-    for later in flown.touched[1:]:
-        there = energy_by_part(physics, flight.fleet, flight.window, routes_of([flight]), later)
-        parts = np.maximum(parts, there[0])
-    return parts
+    return [float(charged(physics, each, physics.log(each.flight)).sum()) for each in flown]
 
 
 def _flown(physics: Physics, flown: Flown, rank: int, fly_by: WindLimit) -> FlownSortie:
     mission, flight, log = physics.mission, flown.flight, physics.log(flown.flight)
     fleet, nodes = mission.fleets[flight.fleet], mission.nodes
-    joules, stop_joules = np.split(_charged(physics, flown, log), [len(log.head)])
+    joules, stop_joules = np.split(charged(physics, flown, log), [len(log.head)])
     spent = list(accumulate((joules[:-1] + stop_joules).tolist(), initial=0.0))
     legs: list[FlownLeg] = []
     for at, (tail, head) in enumerate(zip(log.tail.tolist(), log.head.tolist(), strict=True)):

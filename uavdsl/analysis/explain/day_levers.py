@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from uavdsl.analysis.explain.changes import Change, Lever, round_figures, with_fleet
 from uavdsl.language.vocabulary import TIME
-from uavdsl.mission import Customer, Fleet, Mission, whole_windows
+from uavdsl.mission import Customer, Fleet, Mission, whole_windows, zones_in_force
 from uavdsl.plans import Plan
 from uavdsl.plans.clock import moment
 from uavdsl.plans.figures import counted
@@ -117,9 +117,9 @@ def _time(mission: Mission, customer: Customer, second: int) -> str:
 def _lifted_zones(mission: Mission, plan: Plan) -> Iterator[Lever]:
     """Zones of the same hours go together, as those of one file must."""
     airspace, closures = mission.airspace, dict[tuple[int, int], list[str]]()
-    for number, hours in airspace.hours.items():
-        if any(hours[0] < window.end and window.start < hours[1] for window in mission.windows):
-            closures.setdefault(hours, []).append(airspace.zones[number].name)
+    for number in zones_in_force(airspace, mission.windows):
+        if (zone := airspace.zones[number]).hours:
+            closures.setdefault(zone.hours, []).append(zone.name)
     blamed = " ".join(entry.message or "" for entry in plan.unserved if entry.reason == "no_path")
     likeliest = sorted(closures, key=lambda key: not any(name in blamed for name in closures[key]))
     for hours in likeliest[:_MOST_CLOSURES]:

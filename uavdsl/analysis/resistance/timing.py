@@ -42,11 +42,12 @@ class Margins:
 
     def of(self, flown: Sequence[Flown]) -> TimingMargins:
         """For the sorties of one window."""
-        schedule = Schedule(self._physics, flown)
+        schedule, neighbours = Schedule(self._physics, flown), self._neighbours(flown)
+        traffic = Schedule(self._physics, flown, neighbours) if neighbours else schedule
         return TimingMargins(
             overrun=self._overrun(schedule),
             hours=self._hours(schedule),
-            separation=self._separation(Schedule(self._physics, flown, self._neighbours(flown))),
+            separation=self._separation(traffic),
             turnaround=self._turnaround(schedule),
         )
 

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uavdsl.analysis.flights import flown_in
-from uavdsl.flight.sortie import Physics, routes_of
-from uavdsl.flight.takeoffs import energy_by_part
+from uavdsl.analysis.flights import charged, flown_in
+from uavdsl.flight.sortie import Physics
 from uavdsl.mission import Mission, Wind
 from uavdsl.plans import Plan, Sortie, Stop
 from uavdsl.verifier import Breach, verify
@@ -42,15 +41,15 @@ def fly_in(mission: Mission, plan: Plan, wind: Wind) -> Trial:
     unlimited = tuple(replace(fleet, max_wind=None) for fleet in mission.fleets)
     physics = Physics(replace(mission, fleets=unlimited))
     sorties = []
-    for sortie, flight, touched in flown_in(physics, plan):
+    for flown in flown_in(physics, plan):
+        sortie, flight, _ = flown
         log, fleet = physics.log(flight), mission.fleets[flight.fleet]
-        route = flight.fleet, flight.window, routes_of([flight])
         # The wind is the same in the windows that it runs on into, but the air may not be.
-        charged = np.max([energy_by_part(physics, *route, later) for later in touched], axis=0)
+        joules = charged(physics, flown, log).sum()
         sorties.append(
             SortieTrial(
                 sortie=sortie,
-                survives=bool(charged.sum() <= fleet.usable_energy),
+                survives=bool(joules <= fleet.usable_energy),
                 energy_kj=round(log.energy / 1000, 3),
                 battery_percent=round(100 * log.energy / fleet.battery, 3),
                 landing_s=int(log.arrivals[-1]),

@@ -33,6 +33,7 @@ class Candidates:
         pinned: bool = False,
     ) -> None:
         self.subproblem, self.start, self.offered = subproblem, start, len(others)
+        self.start_delays: Ints = np.array([each.delay for each in start], dtype=np.int64)
         instance = subproblem.instance
         self.complete = not pinned
         """Whether they allow every plan that their columns could make."""

@@ -22,7 +22,7 @@ class Launches:
     def __init__(self, candidates: Candidates, first_visit: Ints) -> None:
         self._candidates, instance = candidates, candidates.subproblem.instance
         self._fleet = instance.shift_fleet[candidates.columns.shift]
-        self._delays = np.array([each.delay for each in candidates.start], dtype=np.int64)
+        self._delays = candidates.start_delays
         keys = first_visit * len(instance.count) + self._fleet
         _, first, number = np.unique(keys, return_index=True, return_inverse=True)
         times = np.append(self._delays, candidates.columns.earliest[len(self._delays) :])

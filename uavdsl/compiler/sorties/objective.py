@@ -110,7 +110,7 @@ class Objective:
         self._subproblem, self._columns = candidates.subproblem, candidates.columns
         self._start = self._columns.take(slice(len(candidates.start)))
         self._deliveries, self._cost = deliveries, self._subproblem.instance.cost
-        self._start_delays = np.array([each.delay for each in candidates.start], dtype=np.int64)
+        self._start_delays = candidates.start_delays
         self.scales: dict[Goal, Scale] = {}
         self.ceilings: dict[Goal, int] = {}
         for goal in dict.fromkeys([*aim.goals, *aim.caps, Goal.SATISFACTION]):
@@ -187,11 +187,12 @@ class Objective:
         subproblem, columns, start = self._subproblem, self._columns, self._start
         instance, sorties = subproblem.instance, subproblem.most_sorties
         urgency, leeway = instance.urgency(columns), columns.latest - columns.earliest
-        worst = self._cost(columns, Goal.WAITING) + urgency * leeway
+        least = self._cost(columns, Goal.WAITING)
+        worst = least + urgency * leeway
         most = np.sort(worst)[::-1][:sorties].sum()
         # A term of the model is an urgency times a take-off, and the sums run over all sorties.
         largest = max(most, (urgency * columns.latest).max(initial=0)) / (0.4 * MAX_VARIABLE)
-        finest = max(largest, self._cost(columns, Goal.WAITING).sum() / (0.7 * MAX_SUM))
+        finest = max(largest, least.sum() / (0.7 * MAX_SUM))
         unit = common_measure(
             instance.priority[subproblem.nodes[subproblem.demand > 0]].tolist(), _MOST_POINTS
         )

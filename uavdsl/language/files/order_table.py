@@ -10,6 +10,7 @@ from uavdsl.language.files.columns import (
     FileOptions,
     describe_column,
     headings_in,
+    is_called,
     no_such_column,
 )
 from uavdsl.language.files.geojson import GeoJsonFeature, dig, parse_json, read_features
@@ -74,8 +75,7 @@ def read_order_table(file: NamedFile, options: FileOptions, geographic: bool) ->
     table, options = _open(file, options, geographic)
     found = candidates(table.header, options)
     for heading in [*options.ignored, *(choice.heading for choice in options.columns.values())]:
-        named = FileOptions(ignored=[heading or ""])
-        if heading and not any(map(named.ignores, table.header.texts)):
+        if heading and not any(is_called(text, heading) for text in table.header.texts):
             raise no_such_column(table.header, heading)
     fitting = {role: _fitting(table, role, rivals, options) for role, rivals in found.items()}
     fitting = {role: columns for role, columns in fitting.items() if columns}

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.arrays import Floats
-from uavdsl.mission import Airspace, CircleZone, Point, PolygonZone, Window
+from uavdsl.mission import Airspace, CircleZone, Point, PolygonZone, Window, zones_in_force
 from uavdsl.output.charts.canvas import Canvas, Key
 from uavdsl.output.charts.style import GREY
-from uavdsl.output.hours import zones_in_force
 
 _WAYPOINT = {"marker": "d", "markersize": 4, "color": GREY, "mfc": "white", "linestyle": "none"}
 _ZONE, _MARGIN, _EDGE, _CORRIDOR = "#EBCFC6", "#F6E9E4", "#A8553A", "#D5E3EE"

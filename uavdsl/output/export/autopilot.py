@@ -12,10 +12,9 @@ from shapely import Geometry
 from uavdsl.airspace.zones import Zone
 from uavdsl.errors import InputError
 from uavdsl.geo import Projection, polygons_in
-from uavdsl.mission import CircleZone, Fleet, GeoPosition, Mission, Node, Strategy
+from uavdsl.mission import CircleZone, Fleet, GeoPosition, Mission, Node, Strategy, zones_in_force
 from uavdsl.output.export.sorties import NEARBY, NumberedSortie, area_of, nearby_zones
 from uavdsl.output.flown import FlownSortie
-from uavdsl.output.hours import zones_in_force
 from uavdsl.plans.figures import counted
 
 _MANY_VERTICES = 70

@@ -17,9 +17,8 @@ from shapely.geometry.polygon import orient
 from uavdsl.arrays import Floats
 from uavdsl.errors import printable
 from uavdsl.geo import Projection, polygons_in
-from uavdsl.mission import CircleZone, Mission, Node, Point
+from uavdsl.mission import CircleZone, Mission, Node, Point, zones_in_force
 from uavdsl.output.export.sorties import NumberedSortie, area_of, nearby_zones
-from uavdsl.output.hours import zones_in_force
 from uavdsl.plans.clock import clock, timestamp
 
 # Millimetres between points. A map joins them by lines of its own, which would cut into zones.

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from uavdsl.analysis.resistance.analysis import analyse
-from uavdsl.mission import Customer, Goal, Mission, Window, whole_windows
+from uavdsl.mission import Customer, Goal, Mission, Window, whole_windows, zones_in_force
 from uavdsl.output.cautions import approach_text, near_miss, unmeasured
 from uavdsl.output.charts.timelines import charge_text
 from uavdsl.output.flown import fly
-from uavdsl.output.hours import zone_hours, zones_in_force
+from uavdsl.output.hours import zone_hours
 from uavdsl.output.plan_view import hardest_first, proof_text
 from uavdsl.plans import Plan, Unserved
 from uavdsl.plans.clock import clock, duration

@@ -1,18 +1,22 @@
 """The reason for a customer that no UAV could serve, even alone."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from uavdsl.arrays import Bools, Ints
 from uavdsl.flight.sortie import Physics
-from uavdsl.mission import CircleZone, Cluster, PolygonZone
+from uavdsl.mission import CircleZone, Cluster, PolygonZone, zones_in_force
 from uavdsl.planner.unserved.out_of_range import out_of_range
 from uavdsl.planner.unserved.out_of_time import out_of_time
 from uavdsl.planner.unserved.round_trips import RoundTrips
 from uavdsl.plans.figures import apart
+
+if TYPE_CHECKING:
+    from uavdsl.airspace.zones import Zones
 
 _Zone = CircleZone | PolygonZone
 _MOST_ZONES_NAMED = 3
@@ -58,11 +62,9 @@ class Obstacles:
         mission, hints = self._mission, self._mission.airspace._hints
         if not hints:
             return ""
-        there = mission.nodes[self._trips.nodes[row]].position
-        ways = np.array([(base.position, there) for base in mission.bases])
-        zones = _entered(
-            (zone for zone in mission.airspace.zones if zone.name in hints), *ways.swapaxes(0, 1)
-        )
+        there = self._trips.customers[row].position
+        starts, ends = np.array([(base.position, there) for base in mission.bases]).swapaxes(0, 1)
+        zones = self._entered(starts, ends, lambda zone: zone.name in hints)
         return "".join(
             f"; no-fly zone {zone.name} is in the way: {hints[zone.name]}" for zone in zones[:1]
         )
@@ -117,8 +119,8 @@ class Obstacles:
     def _in_the_way(self, row: int, columns: Bools) -> list[_Zone]:
         """The zones with hours that those trips would enter, in a window in which they count."""
         free, mission = self._without_closures, self._mission
-        lifted = [
-            mission.airspace.lifted(window)
+        windows = [
+            window
             for window in mission.windows
             if (
                 (window.start < (free.last[row] + free.seconds[row])[columns])
@@ -129,19 +131,23 @@ class Obstacles:
         bases = np.unique(network.base_of[free.fleet[columns]])
         node = np.full(len(bases), free.nodes[row])
         pieces = network.segments(np.append(bases, node), np.append(node, bases))
-        in_force = (
-            zone
-            for number, zone in enumerate(mission.airspace.zones)
-            if zone.hours and not all(number in each for each in lifted)
-        )
-        return _entered(in_force, pieces.start, pieces.end)
+        in_force = {
+            mission.airspace.zones[n].hours for n in zones_in_force(mission.airspace, windows)
+        }
+        timed = in_force - {None}
+        return self._entered(pieces.start, pieces.end, lambda zone: zone.hours in timed)
 
+    @cached_property
+    def _zones(self) -> "Zones":
+        from uavdsl.airspace.zones import Zones
 
-def _entered(zones: Iterable[_Zone], starts: Ints, ends: Ints) -> list[_Zone]:
-    from uavdsl.airspace.zones import Zones, hull, lines, stay_out
+        return Zones(self._mission.airspace.zones)
 
-    area, tracks = hull(np.concatenate([starts, ends])), lines(starts, ends)
-    return [zone for zone in zones if not stay_out(tracks, Zones([zone]).near(area)).all()]
+    def _entered(self, starts: Ints, ends: Ints, among: Callable[[_Zone], bool]) -> list[_Zone]:
+        from uavdsl.airspace.zones import hull, lines, stay_out
+
+        near, tracks = self._zones.near(hull(np.concatenate([starts, ends]))), lines(starts, ends)
+        return [z.source for z in near if among(z.source) and not stay_out(tracks, [z]).all()]
 
 
 def _limited(cluster: Cluster | None) -> str:
