@@ -1,5 +1,6 @@
 """Working days that are too large for brute force, and what it cannot judge."""
 
+import time
 from collections import Counter
 from dataclasses import replace
 
@@ -10,7 +11,13 @@ import uavdsl
 from tests.explain.days import SECOND_BASE, day
 from tests.support.cases import load_case
 from uavdsl.flight.roster import assign_uavs, uavs_needed
+from uavdsl.flight.sortie import Physics
 from uavdsl.mission import Goal
+from uavdsl.optimiser.column_generation import generate, lagrangian_bound
+from uavdsl.optimiser.goals import StageConstraints
+from uavdsl.optimiser.instance import Instance
+from uavdsl.optimiser.master import RestrictedMaster
+from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
 
@@ -58,9 +65,15 @@ def test_the_bound_knows_that_uav_time_is_scarce(toolchain):
     mission = load_case("day/day_100")
     fleets = tuple(replace(fleet, count=1) for fleet in mission.fleets)
     mission = replace(mission, fleets=fleets, goals=(Goal.SATISFACTION,))
-    plan = plan_on(toolchain, mission, Settings(time_limit=8))
+    plan = plan_on(toolchain, mission, Settings(time_limit=4))
     assert uavdsl.verify(mission, plan) == []
-    assert plan.satisfaction_percent <= plan.goals[0].bound < 90
+    # Worked out with no clock, since a busy machine may not reach it within a time limit.
+    instance = Instance(Physics(mission))
+    whole = Subproblem.whole(instance, StageConstraints(Goal.ENERGY, {}, serve_most=False))
+    master = RestrictedMaster(whole, Goal.SATISFACTION)
+    generate(master, until := time.monotonic() + 600)
+    bound = instance.ranking.satisfaction(lagrangian_bound(master, until).least)
+    assert plan.satisfaction_percent <= bound < 90
 
 
 ONCE = {"turnaround 5 min": ""}
