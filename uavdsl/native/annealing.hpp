@@ -261,26 +261,9 @@ class Annealing : public Kernel {
     return -far;
   }
 
-  // The customer, then the nearest of those whose times let them share its sortie.
   const Ints& related(int node) {
-    constexpr Time SHARED_SECONDS = 600;  // less time in common counts as a distance,
-    constexpr double APART = 0.1;         // of this share of what a UAV flies meanwhile
     Ints& found = related_[node];
-    if (!found.empty()) return found;
-    const Order& own = problem_.orders[node];
-    double speed = problem_.world.fleets[0].speed;
-    std::vector<std::pair<double, int>> others;
-    for (int other : customers_) {
-      const Order& order = problem_.orders[other];
-      Time ready = std::max({own.release, own.opens, order.release, order.opens});
-      Time apart = std::max<Time>(ready + SHARED_SECONDS - std::min(own.closes, order.closes), 0);
-      double metres = (problem_.world.metres[node] - problem_.world.metres[other]).length();
-      metres += APART * speed * apart + 1e7 * (order.cluster != own.cluster);
-      others.push_back({other == node ? -1 : metres, other});
-    }
-    auto end = others.begin() + std::min(len(others), MOST_RELATED);
-    std::partial_sort(others.begin(), end, others.end());
-    for (auto other = others.begin(); other != end; ++other) found.push_back(other->second);
+    if (found.empty()) found = problem_.related(node, customers_, MOST_RELATED);
     return found;
   }
 

@@ -29,6 +29,18 @@ inline bool holds(const Ints& list, int item) {
   return std::find(list.begin(), list.end(), item) != list.end();
 }
 
+// So many of the items, by rising key.
+template <class Key>
+Ints least_by(const Ints& items, int count, Key key) {
+  std::vector<std::pair<double, int>> keyed;
+  for (int item : items) keyed.push_back({key(item), item});
+  auto end = keyed.begin() + std::min(len(keyed), count);
+  std::partial_sort(keyed.begin(), end, keyed.end());
+  Ints found;
+  for (auto each = keyed.begin(); each != end; ++each) found.push_back(each->second);
+  return found;
+}
+
 class Arguments {
  public:
   struct Array {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "problem.hpp"
+#include "ways.hpp"
 
 // An amount that a stop may have.
 struct Call {
@@ -29,24 +30,6 @@ class Completion {
     Time seconds = NEVER;
   };
 
-  // The two cheapest ways to somewhere, of which the second comes by another site.
-  struct Ways {
-    double best = INF, second = INF;
-    int previous = -1;
-
-    double avoiding(int site) const { return site == previous ? second : best; }
-
-    void offer(double cost, int site) {
-      if (cost >= second) return;
-      if (cost < best && site != previous)
-        second = best, best = cost, previous = site;
-      else if (site == previous)
-        best = std::min(best, cost);
-      else
-        second = cost;
-    }
-  };
-
   // Sites are numbered by their place in `sites`, and the base comes after them.
   const Arc& arc(int tail, int head) const { return arcs[std::size_t(head) * stride() + tail]; }
   int base() const { return len(sites); }
@@ -70,10 +53,10 @@ class Completion {
             return leg.fixed + energy_weight * load.lift(leg.time, leg.pace);
           };
           Ways found;
-          found.offer(cost(into[base()]), base());
+          found.offer({cost(into[base()]), base()});
           for (int tail = 0; tail < base(); ++tail) {
-            if (into[tail].fixed + through[tail].best >= found.second) continue;
-            found.offer(cost(into[tail]) + through[tail].avoiding(head), tail);
+            if (into[tail].fixed + through[tail].first >= found.second) continue;
+            found.offer({cost(into[tail]) + through[tail].avoiding(head), tail});
           }
           ways_[row(lights, level) + head] = found;
         }
@@ -97,8 +80,7 @@ class Completion {
     Ways found;
     for (const Call& call : sites[site]->calls) {
       const Ways& there = ways(lights + !call.levels, level + call.levels, site);
-      found.offer(there.best + stop_costs[site] - call.earned, there.previous);
-      found.offer(there.second + stop_costs[site] - call.earned, -2);
+      found.merge(there + (stop_costs[site] - call.earned));
     }
     return found;
   }

@@ -1,25 +1,8 @@
 // The moves of the local search: taking customers out of a schedule, and putting them back in.
 #pragma once
 
+#include "random.hpp"
 #include "schedule.hpp"
-
-// SplitMix64, so that a seed gives the same numbers on every platform.
-class Random {
- public:
-  explicit Random(std::uint64_t seed) : state_(seed) {}
-
-  double share() {
-    std::uint64_t mixed = state_ += 0x9E3779B97F4A7C15;
-    mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9;
-    mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EB;
-    return ((mixed ^ (mixed >> 31)) >> 11) * 0x1p-53;
-  }
-  int below(int count) { return int(share() * count); }
-  bool chance(double probability) { return share() < probability; }
-
- private:
-  std::uint64_t state_;
-};
 
 class Insertion {
  public:
@@ -125,7 +108,6 @@ class Insertion {
   static constexpr int FLEETS_TRIED = 6, WINDOWS_TRIED = 4;
   static constexpr double BLINK = 0.01;
   static constexpr double LEAST_DETOUR_COST = 0.5;  // of a metre, against the sortie's mean
-  static constexpr double SAMPLING_MARGIN = 0.997;  // for the winds between those that are tried
 
   struct Change {
     double cost;
@@ -238,7 +220,7 @@ class Insertion {
   // The dearer tests: other winds, and how far it may run on, as in `flight/takeoffs.py`.
   bool confirm(int fleet, int window, Route route, Figures& figures) {
     double battery = problem_.aircraft[fleet].battery * battery_share_;
-    double in_any_wind = battery * SAMPLING_MARGIN;
+    double in_any_wind = battery * Problem::SAMPLING_MARGIN;
     if (figures.energy > battery ||
         problem_.fails(fleet, window, route, resistance_, in_any_wind)) {
       return false;

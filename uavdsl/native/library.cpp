@@ -4,6 +4,8 @@
 
 #include "annealing.hpp"
 #include "pricing.hpp"
+#include "q_routes.hpp"
+#include "routing.hpp"
 
 #ifdef _WIN32
 #define EXPORT extern "C" __declspec(dllexport)
@@ -26,6 +28,8 @@ Kernel* create(std::string_view method, Kernel* parent, const Arguments& in) {
   if (method == "new Problem") return new Problem(dynamic_cast<Separation&>(*parent), in);
   if (method == "new Pricing") return new Pricing(dynamic_cast<Problem&>(*parent), in);
   if (method == "new Annealing") return new Annealing(dynamic_cast<Problem&>(*parent), in);
+  if (method == "new Routing") return new Routing(dynamic_cast<Problem&>(*parent), in);
+  if (method == "new QRoutes") return new QRoutes(dynamic_cast<Problem&>(*parent), in);
   return method == "new TimePrices" ? new TimePrices(in) : nullptr;
 }
 

@@ -254,7 +254,7 @@ class Pricing : public Kernel {
     path_.push_back({next.site, site.node, &call, paid - call.earned});
     Label label;
     if (!fly_label(label)) return;
-    double onward = completion_.ways(label.lights, label.level, next.site).best;
+    double onward = completion_.ways(label.lights, label.level, next.site).first;
     if (label.cost + onward >= threshold_) return;
     const Completion::Arc& out = completion_.arc(completion_.base(), next.site);
     double lift = air_.power->at(label.cargo).lift(out.time, out.pace);
@@ -311,7 +311,7 @@ class Pricing : public Kernel {
       for (int n = 0; n < len(site.calls); ++n) {
         const Call& call = site.calls[n];
         auto& ways = completion_.ways(label.lights + !call.levels, label.level + call.levels, tail);
-        double bound = cost - call.earned + (depth ? ways.avoiding(head) : ways.best);
+        double bound = cost - call.earned + (depth ? ways.avoiding(head) : ways.first);
         if (bound >= threshold_ || in_label_[site.node]) continue;
         bool fits =
             label.cargo + call.drop <= payload && label.peak + order_at(tail).pickup <= payload &&

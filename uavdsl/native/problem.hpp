@@ -167,6 +167,31 @@ class Problem : public Kernel {
     return leg;
   }
 
+  // The customer, then the nearest of the others whose times let them share its sortie.
+  Ints related(int node, const Ints& customers, int count) const {
+    constexpr Time SHARED_SECONDS = 600;  // less time in common counts as a distance,
+    constexpr double APART = 0.1;         // of this share of what a UAV flies meanwhile
+    const Order& own = orders[node];
+    return least_by(customers, count, [&](int other) {
+      const Order& order = orders[other];
+      Time ready = std::max({own.release, own.opens, order.release, order.opens});
+      Time apart = std::max<Time>(ready + SHARED_SECONDS - std::min(own.closes, order.closes), 0);
+      double metres = (world.metres[node] - world.metres[other]).length();
+      metres += APART * world.fleets[0].speed * apart + 1e7 * (order.cluster != own.cluster);
+      return other == node ? -1 : metres;
+    });
+  }
+
+  // No leg costs less for each metre between its ends.
+  double least_per_metre(const Conditions& in, const Weights& weights, const Load& load) const {
+    double speed = world.fleets[in.fleet].speed, wind = in.wind.length();
+    double spread = world.holds_airspeed ? 0 : wind, slowest = std::max(speed - spread, 0.0);
+    double pace = 1 / std::max(speed + spread, in.power->top_hover_speed);
+    double watts = in.power->drag * slowest * slowest * slowest + load.lift(1, pace);
+    double per_second = weights.energy * watts + weights.flight_time;
+    return (weights.distance + per_second / (speed + wind - spread)) * (1 - 1e-6);
+  }
+
   // Calls `visit(tail, head, cargo)` for each leg, until that returns false.
   template <class Visit>
   bool each_leg(int fleet, Route route, Visit visit) const {
@@ -243,6 +268,9 @@ class Problem : public Kernel {
     if (method == "add_power") return add_power(in), true;
     return method == "least_ways" && (list_least_ways(in, out), true);
   }
+
+  static constexpr double SAMPLING_MARGIN =
+      0.997;  // of a battery, for the winds that `fails` skips
 
   const Separation& separation;
   const World& world;

@@ -17,6 +17,27 @@ from uavdsl.tolerances import NOISE
 _MOST_SHIFTS = 500
 
 
+class Service:
+    """What the caps on shortfalls ask of every plan. Arrays are by node."""
+
+    def __init__(
+        self, instance: Instance, constraints: StageConstraints, whole: Subproblem | None
+    ) -> None:
+        self.reached = reached = _within_reach(instance, whole)
+        self.needed: Floats = np.zeros(len(reached))
+        """The share of each order that cannot be spared."""
+        caps = []
+        for goal in SHORTFALLS:
+            worth = instance.shortfall(goal, instance.demand)
+            allowed = max(constraints.cap(goal) * (1 + NOISE) - worth[~reached].sum(), 0)
+            spared = allowed / np.where(reached, worth, 1)
+            partly = instance.step and goal is Goal.SATISFACTION
+            self.needed = np.maximum(self.needed, 1 - spared if partly else spared < 1) * reached
+            caps.append((worth, float(min(allowed, worth.sum()))))
+        self.worth, self.allowed = min(caps, key=lambda cap: cap[1] / (cap[0].sum() or 1))
+        """Under the tighter cap: the shares that are missed, by their worth, are at most that."""
+
+
 def least_shortfall(
     instance: Instance, goal: Goal, constraints: StageConstraints, whole: Subproblem | None
 ) -> float:
@@ -41,14 +62,7 @@ def least_cost(
     A sortie costs no less than the least trip to any of its customers. So each kilogram costs at
     least its share, by the payload, of such a trip.
     """
-    reached, needed = _within_reach(instance, whole), np.zeros(len(instance.demand))
-    for shortfall in SHORTFALLS:
-        worth = instance.shortfall(shortfall, instance.demand)
-        allowed = max(constraints.cap(shortfall) * (1 + NOISE) - worth[~reached].sum(), 0)
-        spared = allowed / np.where(reached, worth, 1)
-        partly = instance.step and shortfall is Goal.SATISFACTION
-        needed = np.maximum(needed, 1 - spared if partly else spared < 1)
-    mass = instance.delivered * needed * reached
+    mass = instance.delivered * Service(instance, constraints, whole).needed
     per_kg = np.full(len(mass), np.inf)
     if whole:
         shares = whole.least_trip / whole.payload[:, None]

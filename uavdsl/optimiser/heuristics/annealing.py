@@ -1,30 +1,24 @@
 """Simulated annealing by `native/annealing.hpp`, for whole deliveries that are not `tabulated`."""
 
-import math
-from collections.abc import Callable
 from itertools import cycle
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from uavdsl.arrays import Ints
-from uavdsl.cancelling import now
 from uavdsl.flight.roster import assign_uavs, uavs_needed
 from uavdsl.flight.routes import Routes
 from uavdsl.mission import Goal
 from uavdsl.native import Kernel, Results
 from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.goals import COSTS, StageConstraints
+from uavdsl.optimiser.heuristics.cooling import Cooling
 from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.timetable import Departure, Timetable
 from uavdsl.tolerances import NOISE
 
 _HOT, _COLD = 0.35, 0.006
 """Temperatures, in the cost of a typical order."""
-_STEPS = 100
-_PLANS_PASSED_ON = 30
-_LONGEST_STEP = 0.2
-"""In seconds, so that a stop is heard."""
 
 
 def anneals(instance: Instance) -> bool:
@@ -32,8 +26,8 @@ def anneals(instance: Instance) -> bool:
     return not (instance.tabulated or instance.step)
 
 
-class Annealing:
-    """One search from a plan. `cool` may run in another thread than the rest."""
+class Annealing(Cooling):
+    """Its plans keep every rule, as far as its estimates go."""
 
     def __init__(
         self,
@@ -43,7 +37,7 @@ class Annealing:
         seed: int,
     ) -> None:
         """Of columns, it takes in turn those that fit."""
-        self._instance, self._constraints = instance, constraints
+        self._constraints = constraints
         windows, networks = instance.mission.windows, instance.physics.networks
         self._period: Ints = np.zeros(len(windows), dtype=np.int64)
         for period, alike in enumerate(instance.periods):
@@ -55,7 +49,7 @@ class Annealing:
             losses[rank] = instance.shortfall(goal, instance.demand) / typical
             enough[rank] = amount / typical
         charts = list(dict.fromkeys(networks))
-        self._kernel = Kernel(
+        kernel = Kernel(
             "Annealing",
             instance.estimates.kernel,
             seed=seed,
@@ -75,29 +69,7 @@ class Annealing:
             chart_holds=[[ours.holds(theirs) for theirs in charts] for ours in charts],
             **(_plan(start) if isinstance(start, Timetable) else _proposal(instance, start)),
         )
-        self._best = self._kernel.call("best")
-        self.served = False
-        """Whether the best plan serves enough, or everyone who can be served alone."""
-        self._passed: list[Results] = []
-
-    def cool(
-        self, iterations: float, until: float, stop: Callable[[], bool], heat: float = 1
-    ) -> None:
-        """From that share of the usual heat, over so many iterations or until the time is up."""
-        began, done, hot = now(), 0.0, max(_HOT * heat, _COLD)
-        seconds = max(until - began, 1e-9)
-        while (progress := max(done / iterations, (now() - began) / seconds)) < 1 or not done:
-            found = self._kernel.call(
-                "run",
-                heat=hot * (_COLD / hot) ** min(progress, 1),
-                iterations=math.ceil(min(iterations / _STEPS, 1e9)),
-                seconds=min(seconds / _STEPS, _LONGEST_STEP),
-            )
-            done += max(found["iterations"][0], 1)
-            self._best, self.served = self._kernel.call("best"), bool(found["served"][0])
-            self._passed = [*self._passed[-_PLANS_PASSED_ON:], self._kernel.call("current")]
-            if stop():
-                return
+        super().__init__(instance, kernel, _HOT, _COLD)
 
     def best(self) -> Timetable:
         """The best plan so far, less any sortie that the exact physics do not bear out."""
@@ -113,16 +85,7 @@ class Annealing:
         )
         return Timetable(instance, sorted(valid, key=lambda departure: departure.delay))
 
-    def passed(self) -> Columns:
-        """Some of the sorties that it has tried of late, the newest first, to be adopted."""
-        plans, self._passed = self._passed[:-_PLANS_PASSED_ON:-1], []
-        fields = ("fleet", "window", "size", "node")
-        joined = {name: np.concatenate([[], *(plan[name] for plan in plans)]) for name in fields}
-        shift, routes = self._routes(Results(joined))
-        return self._instance.columns(shift, routes, *self._instance.fly(shift, routes)).distinct()
-
     def _routes(self, found: Results) -> tuple[Ints, Routes]:
-        """With the shift of each."""
         instance = self._instance
         fleet, window, sizes, nodes = found.ints("fleet", "window", "size", "node")
         shift = self._period[window] * len(instance.count) + fleet

@@ -2,22 +2,29 @@
 
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
 from uavdsl.arrays import Floats, Ints
 from uavdsl.cancelling import now
 from uavdsl.optimiser.column_generation import generate, separate
-from uavdsl.optimiser.columns import ColumnPool, Columns
-from uavdsl.optimiser.goals import StageConstraints
+from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.heuristics.diving import dive
+from uavdsl.optimiser.heuristics.routing import Routing
+from uavdsl.optimiser.heuristics.search import Search
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.quotas import Quotas
 from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.optimiser.timetable import Timetable
 
+MANY_STOPS = 4.5
+"""In a sortie: from here on, annealing finds routes that pricing misses."""
+_ROUTING_IF_SPLIT = 0.5
 _CUT_ROUNDS = 3
 _FEWEST_ROUTED = 14
+_TO_REROUTE = 300
+"""Iterations for each customer."""
 _ROUTED_CUSTOMERS = 200
 _SMALL_NEIGHBOURHOOD = 60
 _LARGE_NEIGHBOURHOOD = 180
@@ -35,35 +42,10 @@ class _Operator(Enum):
     ROUTE = auto()
 
 
-class LargeNeighbourhoodSearch:
-    """Keeps the best plan under some constraints, and tells `report` of each better one."""
+class LargeNeighbourhoodSearch(Search):
+    """It destroys and repairs by column generation, and by `Routing`."""
 
-    def __init__(
-        self,
-        plan: Timetable,
-        constraints: StageConstraints,
-        random: np.random.Generator,
-        pool: ColumnPool,
-        report: Callable[[Timetable], object],
-    ) -> None:
-        self.plan, self.constraints = plan, constraints
-        self.reachable = plan.instance.demand > 0
-        """By node: whether a customer that is left out is worth another try."""
-        self._random, self._pool, self._report = random, pool, report
-        self._shares = _TimeShares()
-
-    @property
-    def stops_per_sortie(self) -> float:
-        """The mean of the plan."""
-        return sum(len(each.column.stops) for each in self.plan) / max(len(self.plan), 1)
-
-    def consider(self, plan: Timetable | None) -> bool:
-        """Moves to the plan if it is better."""
-        if plan is None or not self.constraints.prefers(plan.values(), self.plan.values()):
-            return False
-        self.plan = plan
-        self._report(plan)
-        return True
+    _TO_COOL_FULLY = 20_000
 
     def dive(self, master: RestrictedMaster, until: float, noise: float = 0) -> None:
         """Looks for a better plan by diving in a master of the entire mission."""
@@ -76,32 +58,39 @@ class LargeNeighbourhoodSearch:
         """Destroys and repairs, until so many tries in a row fail."""
         failures, goals = 0, (self.constraints.leading, self.constraints.cost)
         while failures < patience and (began := now()) < until and not done():
+            self._take_aside()
             weights, before = self._weights(), self.plan.values()
             operator = self._shares.next(weights)
             small, routes = operator is _Operator.SMALL, operator is _Operator.ROUTE
-            improved = self.reroute(until) if routes else self._reprice(small, until)
+            improved = self._reroute(until) if routes else self._reprice(small, until)
             after = self.plan.values()
             gain = sum(max(1 - after[g] / before[g], 0) for g in goals if before[g])
             self._shares.record(operator, weights[operator], gain, now() - began)
             failures = 0 if improved else failures + (1 if small else _TRIES_PER_LARGE)
 
-    def reroute(self, until: float) -> bool:
-        """Repairs a large neighbourhood with a choice among the routes that PyVRP finds."""
-        if not self._routing_share():
-            return False
-        from uavdsl.optimiser.heuristics.routing import reordered, routed
+    @cached_property
+    def _shares(self) -> "_TimeShares":
+        return _TimeShares()
 
+    def _annealing(self, start: Timetable) -> Routing:
+        instance = start.instance
+        nothing, customers = Timetable(instance), np.flatnonzero(self.reachable)
+        return Routing(nothing, start.columns(), customers, self.constraints, self._seed())
+
+    def _reroute(self, until: float) -> bool:
+        """Repairs a large neighbourhood with a choice among the routes that `Routing` passes."""
         subproblem, freed = self._destroy(_ROUTED_CUSTOMERS)
-        if not subproblem.demand.any():
+        if not len(customers := subproblem.nodes[subproblem.demand > 0]):
             return False
-        seed, size = int(self._random.integers(2**31)), len(subproblem.nodes)
+        routing = Routing(subproblem.kept, freed, customers, self.constraints, self._seed())
+        routing.cool(_TO_REROUTE * len(customers), until, lambda: False, self._random.random())
         master = RestrictedMaster(subproblem, self.constraints.cost)
-        master.add(Columns.join([freed, routed(subproblem, freed, 10 * size, seed, until)]))
+        master.add(Columns.join([freed, subproblem.adopt(routing.passed())]))
         until += _TIME_TO_USE_ROUTES
         if master.solve(until):
-            master.add(reordered(subproblem, master.columns.take(master.shares > 0.1), until))
-            self._pool.add(master.cheapest(size))
-        return self.consider(dive(master, until, self._random, repricing=False))
+            self._pool.add(master.cheapest(len(customers)))
+        improved = self.consider(routing.best())
+        return self.consider(dive(master, until, self._random, repricing=False)) or improved
 
     def _weights(self) -> dict[_Operator, float]:
         routing = self._routing_share()
@@ -113,15 +102,12 @@ class LargeNeighbourhoodSearch:
         }
 
     def _routing_share(self) -> float:
-        """Of the time: the longer the sorties, the worse pricing does and the better PyVRP."""
+        """Of the time: the longer the sorties, the worse pricing does and the better annealing."""
         instance = self.plan.instance
-        if (
-            instance.step
-            or not instance.tabulated
-            or np.count_nonzero(self.reachable) < _FEWEST_ROUTED
-        ):
+        if not instance.tabulated or self._size < _FEWEST_ROUTED:
             return 0.0
-        return float(np.interp(self.stops_per_sortie, [4.5, 5, 10, 20], [0, 0.1, 0.4, 1]))
+        share = np.interp(self.stops_per_sortie, [MANY_STOPS, 5, 10, 20], [0, 0.1, 0.4, 1])
+        return max(float(share), _ROUTING_IF_SPLIT * bool(instance.step))
 
     def _reprice(self, small: bool, until: float) -> bool:
         """Repairs a neighbourhood by column generation and diving."""

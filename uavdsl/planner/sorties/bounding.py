@@ -25,6 +25,11 @@ class RootNode:
         self._branches: list[DualBound] = []
         self._provable = True
 
+    @property
+    def converged(self) -> bool:
+        """Whether exact pricing has come to an end."""
+        return self._bound is not None and self._bound.converged
+
     def tighten(self, diving: RestrictedMaster, until: float, *, cutting: bool) -> None:
         """Bounds the goal on the master that the heuristics dive in, or on one like it."""
         master = self._fit_for_proofs(diving)

@@ -1,6 +1,8 @@
 """The stage for a goal that the master can minimise."""
 
 import itertools
+import math
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
@@ -8,15 +10,17 @@ from uavdsl.compiler.sorties.objective import Deliveries
 from uavdsl.mission import Goal
 from uavdsl.optimiser.capacity_bounds import least_cost, least_shortfall
 from uavdsl.optimiser.column_generation import generate, separate
-from uavdsl.optimiser.goals import SHORTFALLS
+from uavdsl.optimiser.goals import COSTS, SHORTFALLS
 from uavdsl.optimiser.heuristics.construction import completed
+from uavdsl.optimiser.heuristics.lns import MANY_STOPS
 from uavdsl.optimiser.master import RestrictedMaster
+from uavdsl.optimiser.relaxation import relaxed_bounds
 from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.optimiser.timetable import Timetable
 from uavdsl.planner.sorties.bounding import RootNode
 from uavdsl.planner.sorties.closing import OpenNode
 from uavdsl.planner.sorties.mending import mend
-from uavdsl.planner.sorties.stage import SMALL, Stage
+from uavdsl.planner.sorties.stage import MOST_CUSTOMERS_RELAXED, SMALL, Stage
 from uavdsl.planner.sorties.workspace import Workspace, partway
 from uavdsl.planner.standing import Bound
 
@@ -24,7 +28,13 @@ MEDIUM = 60
 """Up to so many, its first attempt mostly closes the gap, so the search hands over early."""
 _SPLIT_PATIENCE = 30
 """Diving is less sure when amounts are free, so it gets more tries."""
-_MANY_STOPS = 12
+_TOO_MANY_STOPS = 12
+"""In a sortie, for column generation to come to an end."""
+_FIRST_ANNEALING = 0.01
+"""Of a full cooling."""
+_REHEATING = 0.6
+_TIMING_SECONDS = 0.0003
+"""For each customer: to give the last routes of annealing their take-offs."""
 
 
 class ColumnGenerationStage(Stage):
@@ -36,7 +46,7 @@ class ColumnGenerationStage(Stage):
 
     def __init__(self, work: Workspace, goal: Goal, *, until_enough: bool = False) -> None:
         super().__init__(work, goal)
-        self._until_enough, self._step = until_enough, 0.0
+        self._until_enough, self._step, self._relaxed = until_enough, 0.0, False
         self._search = work.search(work.incumbent.plan, self._constraints)
 
     def run(self, share: float) -> None:
@@ -71,10 +81,44 @@ class ColumnGenerationStage(Stage):
             self._incumbent.settle(goal)
 
     def _improve(self, whole: Subproblem | None) -> None:
-        if whole is None:
-            self._search.run(self._work.size, self._end, self._over)
-        elif not self._over():
-            self._alternate(self._work.master(whole, self._constraints.cost))
+        work, search = self._work, self._search
+        if self._over():
+            return None
+        if not (work.instance.tabulated and work.size > MEDIUM):
+            self._alternate(whole)
+            return
+        search.anneal(_FIRST_ANNEALING, self._until(0.08), self._over)
+        large, long = work.size > MOST_CUSTOMERS_RELAXED, search.stops_per_sortie > MANY_STOPS
+        splits, hard = bool(work.instance.step), long or whole is None or bool(work.instance.step)
+        with self._meanwhile() if large or hard else nullcontext():
+            if large or splits or whole is None:
+                self._relax(whole, self._until(0.45 if work.threads > 1 else 0.2))
+            if whole is None or (large and search.stops_per_sortie > _TOO_MANY_STOPS):
+                search.anneal(math.inf, self._last_annealing, self._closed, _REHEATING)
+                return
+            if work.threads == 1 and hard:
+                search.anneal(1, self._until(0.5), self._closed)
+            self._alternate(whole)
+
+    def _meanwhile(self) -> AbstractContextManager[None]:
+        """Gives annealing the second thread, if there is one."""
+        helped = self._work.threads > 1 and not self._closed()
+        return self._search.meanwhile(self._last_annealing) if helped else nullcontext()
+
+    @property
+    def _last_annealing(self) -> float:
+        return self._end - _TIMING_SECONDS * self._work.size
+
+    def _relax(self, whole: Subproblem | None, until: float) -> None:
+        """Raises the bound on a cost by q-routes, once."""
+        goal, constraints, incumbent = self._goal, self._constraints, self._incumbent
+        if self._relaxed or goal not in COSTS or self._closed():
+            return
+        self._relaxed, cost = True, incumbent.values[goal]
+        for least in relaxed_bounds(self._work.instance, constraints, whole, cost, until):
+            incumbent.claim(Bound(goal, least, "the q-route relaxation", constraints.caps))
+            if self._closed():
+                return
 
     def _until(self, share: float) -> float:
         return partway(share, self._end)
@@ -85,8 +129,14 @@ class ColumnGenerationStage(Stage):
     def _closed(self) -> bool:
         return self._over() or self._incumbent.gap_is_closed(self._goal)
 
-    def _alternate(self, master: RestrictedMaster) -> None:
+    def _alternate(self, whole: Subproblem | None) -> None:
         work, search, integer = self._work, self._search, self._integer
+        if whole is None:
+            self._relax(whole, self._until(0.3))
+            search.run(work.size, self._end, self._over)
+        if whole is None or self._over():
+            return
+        master = work.master(whole, self._constraints.cost)
         root, converges = RootNode(work, self._goal, self._step), self._first_dive(master)
         small = work.size <= SMALL and not work.instance.step
         medium = work.size <= MEDIUM and not work.instance.step and converges
@@ -97,6 +147,10 @@ class ColumnGenerationStage(Stage):
             if turn and not (converges or work.instance.tabulated):
                 converges = generate(master, self._until(0.3))
             root.tighten(master, self._until(0.3 if converges else 0.05), cutting=converges)
+            if work.instance.step and work.instance.tabulated and not (turn or self._closed()):
+                search.anneal(1, self._until(0.2), self._closed)
+            if not root.converged or (turn and search.stops_per_sortie > MANY_STOPS):
+                self._relax(whole, self._until(0.3))
             if converges and not self._closed():
                 if turn % 2:
                     # A search that starts afresh ends elsewhere, and the solver can mix the two.
@@ -111,7 +165,8 @@ class ColumnGenerationStage(Stage):
                 search.run(1 if early and solver_can_help else patience, self._end, self._closed)
                 work.pool.add_plan(search.plan.columns())
             if solver_can_help and not self._over():
-                self._ask_solver(root.open_node(), self._step, at_leisure=small)
+                with search.resting():
+                    self._ask_solver(root.open_node(), self._step, at_leisure=small)
             elif integer is None or self._closed():
                 return
             search.consider(self._incumbent.plan)
@@ -120,9 +175,11 @@ class ColumnGenerationStage(Stage):
     def _first_dive(self, master: RestrictedMaster) -> bool:
         """True if pricing came to an end, which it may not with long sorties."""
         search = self._search
-        if search.reroute(self._until(0.15)):
+        routed = self._work.instance.tabulated and SMALL < self._work.size <= MEDIUM
+        if routed and search.stops_per_sortie > MANY_STOPS:
+            search.anneal(_FIRST_ANNEALING, self._until(0.15), self._over)
             master.add(master.subproblem.adopt(self._work.pool.columns))
-        long_sorties = search.stops_per_sortie > _MANY_STOPS
+        long_sorties = search.stops_per_sortie > _TOO_MANY_STOPS
         converges = generate(master, self._until(0.1 if long_sorties else 0.35))
         if separate(master, subset_rows=False):
             generate(master, self._until(0.15))

@@ -2,8 +2,8 @@
 
 import itertools
 import time
-from contextlib import nullcontext
 
+from uavdsl.cancelling import now
 from uavdsl.optimiser.column_generation import generate, warm_up
 from uavdsl.optimiser.goals import SHORTFALLS
 from uavdsl.optimiser.heuristics.day_search import DaySearch
@@ -16,6 +16,8 @@ from uavdsl.planner.sorties.stage import MOST_CUSTOMERS_RELAXED
 
 _MOST_DIVED_AGAIN = 500
 _LAST_MOMENT = 0.1
+_GLANCE = 1.0
+"""Seconds for a first bound, which knows nothing of the time of day."""
 
 
 class AnnealingStage(ColumnGenerationStage):
@@ -31,7 +33,11 @@ class AnnealingStage(ColumnGenerationStage):
             search.run(work.size, self._until(0.3), self._over)
         if self._over():
             return
-        with search.meanwhile(self._end) if work.threads > 1 else nullcontext():
+        with self._meanwhile():
+            if work.size > MOST_CUSTOMERS_RELAXED:
+                self._relax(
+                    whole, min(self._until(0.4), now() + _GLANCE) if whole else self._until(0.4)
+                )
             if whole:
                 self._bound_and_anneal(search, work.master(whole, self._constraints.cost))
             while not (whole or self._over()):

@@ -1,0 +1,144 @@
+"""What every search for plans has: its best plan, and annealing on one thread or two."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import ClassVar
+
+import numpy as np
+
+from uavdsl.cancelling import now
+from uavdsl.optimiser.columns import ColumnPool
+from uavdsl.optimiser.goals import StageConstraints
+from uavdsl.optimiser.heuristics.cooling import Cooling
+from uavdsl.optimiser.master import RestrictedMaster
+from uavdsl.optimiser.timetable import Timetable
+
+_PAUSE_PER_LOOK = 30
+"""Taking up the other thread's plan costs time, so looks are spaced by this many times that."""
+
+
+class Search(ABC):
+    """Keeps the best plan under some constraints, and tells `report` of each better one."""
+
+    _TO_COOL_FULLY: ClassVar[int]
+    """Iterations of annealing for each customer."""
+
+    def __init__(
+        self,
+        plan: Timetable,
+        constraints: StageConstraints,
+        random: np.random.Generator,
+        pool: ColumnPool,
+        report: Callable[[Timetable], object],
+    ) -> None:
+        self.plan, self.constraints = plan, constraints
+        self.reachable = plan.instance.demand > 0
+        """By node: whether a customer that is left out is worth another try."""
+        self._random, self._pool, self._report = random, pool, report
+        self._aside: Cooling | None = None
+        self._awake, self._next_look = threading.Event(), 0.0
+        self._awake.set()
+
+    @property
+    def stops_per_sortie(self) -> float:
+        """The mean of the plan."""
+        return sum(len(each.column.stops) for each in self.plan) / max(len(self.plan), 1)
+
+    def consider(self, plan: Timetable | None) -> bool:
+        """Moves to the plan if it is better."""
+        if plan is None or not self.constraints.prefers(plan.values(), self.plan.values()):
+            return False
+        self.plan = plan
+        self._report(plan)
+        return True
+
+    @abstractmethod
+    def dive(self, master: RestrictedMaster, until: float, noise: float = 0) -> None:
+        """Looks for a better plan by diving in a master of the entire mission."""
+
+    @abstractmethod
+    def run(self, patience: int, until: float, done: Callable[[], bool]) -> None:
+        """Destroys and repairs, for longer the more patience it has."""
+
+    def anneal(
+        self, effort: float, until: float, done: Callable[[], bool], heat: float = 1
+    ) -> None:
+        """Anneals the whole plan once, with that share of the iterations of a full cooling."""
+        iterations = effort * self._TO_COOL_FULLY * self._size
+        self._cool(self._annealing(self.plan), iterations, until, done, heat)
+
+    @contextmanager
+    def meanwhile(self, until: float) -> Iterator[None]:
+        """Anneals again and again in another thread, whose plans are taken up now and then."""
+        annealing, ended = self._annealing(self.plan), threading.Event()
+
+        def stop() -> bool:
+            self._awake.wait()
+            return ended.is_set()
+
+        def work() -> None:
+            while not stop() and now() < until:
+                annealing.cool(self._TO_COOL_FULLY * self._size, until, stop)
+
+        self._aside = annealing
+        try:
+            with ThreadPoolExecutor(1) as executor:
+                working = executor.submit(work)
+                try:
+                    yield
+                finally:
+                    ended.set()
+                    self._awake.set()
+            working.result()
+        finally:
+            self._aside = None
+            self._take(annealing)
+
+    @contextmanager
+    def resting(self) -> Iterator[None]:
+        """The other thread hands in what it has, and leaves its core to someone else."""
+        self._take_aside()
+        self._awake.clear()
+        try:
+            yield
+        finally:
+            self._awake.set()
+
+    @property
+    def _size(self) -> int:
+        return max(int(np.count_nonzero(self.reachable)), 1)
+
+    def _seed(self) -> int:
+        return int(self._random.integers(2**31))
+
+    @abstractmethod
+    def _annealing(self, start: Timetable) -> Cooling: ...
+
+    def _cool(
+        self,
+        annealing: Cooling,
+        iterations: float,
+        until: float,
+        stop: Callable[[], bool],
+        heat: float,
+    ) -> None:
+        def stops() -> bool:
+            self._take_aside()
+            return stop()
+
+        try:
+            annealing.cool(iterations, until, stops, heat)
+        finally:
+            self._take(annealing)
+
+    def _take_aside(self) -> None:
+        if self._aside and (began := now()) > self._next_look:
+            self._take(self._aside)
+            self._next_look = max(began + _PAUSE_PER_LOOK * (now() - began), began + 1)
+
+    def _take(self, annealing: Cooling) -> None:
+        self._pool.add(annealing.passed())
+        self.consider(annealing.news())
