@@ -49,7 +49,7 @@ def cargo_grid(
     unit = _common_measure(np.append(mass, step or 0))
     exact = bool(mass.all()) and payload < (_EXACT_IS_WORTH * most_levels + 1) * unit
     unit = unit if exact else payload / most_levels
-    levels: Floats = np.round(mass / unit) if exact else mass / unit
+    levels: Floats = np.asarray(np.round(mass / unit) if exact else mass / unit, dtype=float)
     top = np.floor(payloads / unit + 1e-9) if exact else np.ceil(payloads / unit - 1e-9)
     loads, spare = mass * needed[nodes] / payload, 0.0
     if step:
@@ -71,8 +71,9 @@ def cargo_grid(
             return None
     cargo = (np.arange(top.max() + 1) - spare - (not exact)).clip(0) * unit * (1 - 1e-9)
     most = np.minimum(np.ceil(levels), top.max())
-    fewest, most, top = (each.astype(np.int64) for each in (fewest, most, top))
-    return CargoGrid(nodes, levels, fewest, most, loads, top, cargo)
+    return CargoGrid(
+        nodes, levels, fewest.astype(np.int64), most.astype(np.int64), loads, top.astype(np.int64), cargo
+    )
 
 
 def _common_measure(amounts: Floats) -> float:

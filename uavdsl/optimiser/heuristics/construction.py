@@ -11,6 +11,7 @@ from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.duals import Duals
 from uavdsl.optimiser.goals import StageConstraints, exceeds
 from uavdsl.optimiser.heuristics.annealing import Annealing, anneals
+from uavdsl.optimiser.heuristics.routing import Routing
 from uavdsl.optimiser.pricing import beam_search
 from uavdsl.optimiser.quotas import Quotas
 from uavdsl.optimiser.subproblem import MOST_LEGS, Subproblem
@@ -22,24 +23,30 @@ _REFUSALS = 40
 _CUSTOMERS_IN_A_SECTOR = 200
 _SHIFTS_AT_ONCE = 24
 _ITERATIONS_PER_CUSTOMER = 15
+_ITERATIONS_TO_ROUTE = 4
 _ANNEALING_SHARE = 0.3
 _LONGEST_ANNEALING = 3.0
 
 
 def completed(plan: Timetable, constraints: StageConstraints, until: float) -> Timetable:
-    """A copy that serves whom it can with the UAVs that are left, sector by sector."""
-    if anneals(plan.instance):
-        search = Annealing(plan.instance, plan, constraints, seed=0)
-        end = now() + min(_ANNEALING_SHARE * (until - now()), _LONGEST_ANNEALING)
+    """A copy that serves whom it can with the UAVs that are left."""
+    instance, customers = plan.instance, np.flatnonzero(plan.missing)
+    end = now() + min(_ANNEALING_SHARE * (until - now()), _LONGEST_ANNEALING)
+    if anneals(instance):
+        search = Annealing(instance, plan, constraints, seed=0)
         search.cool(_ITERATIONS_PER_CUSTOMER * len(plan.missing), end, lambda: False)
         found = search.best()
         plan = found if constraints.prefers(found.values(), plan.values()) else plan
         until = min(until, now() + _LONGEST_ANNEALING / 4)
+    elif instance.tabulated and len(customers) > _CUSTOMERS_IN_A_SECTOR:
+        routing = Routing(plan, Columns.listed(), customers, constraints, seed=0)
+        routing.cool(_ITERATIONS_TO_ROUTE * len(customers), end, lambda: False)
+        plan = routing.best()
     return filled(plan, constraints, until)
 
 
 def filled(plan: Timetable, constraints: StageConstraints, until: float) -> Timetable:
-    """The same, but it only adds sorties."""
+    """The same, but it only adds sorties, sector by sector."""
     plan = plan.without()
     for _ in range(2):
         shares = []

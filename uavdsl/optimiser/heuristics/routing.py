@@ -4,13 +4,11 @@ get their take-offs afterwards."""
 import numpy as np
 
 from uavdsl.arrays import Ints
-from uavdsl.cancelling import now
 from uavdsl.flight.routes import Routes
 from uavdsl.mission import Goal
 from uavdsl.native import Kernel, Results
 from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.goals import COSTS, StageConstraints
-from uavdsl.optimiser.heuristics.construction import filled
 from uavdsl.optimiser.heuristics.cooling import Cooling
 from uavdsl.optimiser.quotas import Quotas
 from uavdsl.optimiser.timetable import Timetable
@@ -19,7 +17,6 @@ _HOT, _COLD = 1.0, 0.03
 """Temperatures, in the cost of a leg between two customers."""
 _WIDEST_WORTHS = 1e3
 _MOST_REFUSALS = 50
-_LONGEST_FILLING = 0.5
 
 
 class Routing(Cooling):
@@ -74,15 +71,13 @@ class Routing(Cooling):
         super().__init__(instance, kernel, _HOT, _COLD)
 
     def best(self) -> Timetable:
-        """The best routes so far. Any that the physics or the traffic turn away are made up for."""
+        """The best routes so far, less any that the exact physics or the traffic turn away."""
         plan, constraints, refused = self._kept.without(), self._constraints, 0
         shift, routes = self._routes(self._best)
         columns = self._instance.flyable(shift, routes, constraints.cap(Goal.RESISTANCE))
         for column in sorted(columns.values(), key=lambda each: each.latest - each.earliest):
             refused += not plan.insert(column, constraints, rearranging=refused < _MOST_REFUSALS)
-        if len(plan) == len(self._kept) + len(routes):
-            return plan
-        return filled(plan, constraints, now() + _LONGEST_FILLING)
+        return plan
 
     def _routes(self, found: Results) -> tuple[Ints, Routes]:
         slot, sizes, nodes = found.ints("shift", "size", "node")

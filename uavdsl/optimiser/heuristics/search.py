@@ -12,10 +12,13 @@ import numpy as np
 from uavdsl.cancelling import now
 from uavdsl.optimiser.columns import ColumnPool
 from uavdsl.optimiser.goals import StageConstraints
+from uavdsl.optimiser.heuristics.construction import filled
 from uavdsl.optimiser.heuristics.cooling import Cooling
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.timetable import Timetable
 
+_MOST_MADE_UP_FOR = 100
+_LONGEST_FILLING = 0.5
 _PAUSE_PER_LOOK = 30
 """Taking up the other thread's plan costs time, so looks are spaced by this many times that."""
 
@@ -141,4 +144,11 @@ class Search(ABC):
 
     def _take(self, annealing: Cooling) -> None:
         self._pool.add(annealing.passed())
-        self.consider(annealing.news())
+        if (plan := annealing.news()) is not None and not self.consider(plan):
+            self._make_up_for(plan)
+
+    def _make_up_for(self, plan: Timetable) -> None:
+        """A plan that has lost a few sorties to the traffic may be the best once it is filled."""
+        lost = np.count_nonzero(plan.missing) - np.count_nonzero(self.plan.missing)
+        if plan.instance.tabulated and 0 < lost <= _MOST_MADE_UP_FOR:
+            self.consider(filled(plan, self.constraints, now() + _LONGEST_FILLING))

@@ -83,7 +83,7 @@ class ColumnGenerationStage(Stage):
     def _improve(self, whole: Subproblem | None) -> None:
         work, search = self._work, self._search
         if self._over():
-            return None
+            return
         if not (work.instance.tabulated and work.size > MEDIUM):
             self._alternate(whole)
             return
@@ -110,11 +110,11 @@ class ColumnGenerationStage(Stage):
         return self._end - _TIMING_SECONDS * self._work.size
 
     def _relax(self, whole: Subproblem | None, until: float) -> None:
-        """Raises the bound on a cost by q-routes, once."""
+        """Raises the bound on a cost by q-routes."""
         goal, constraints, incumbent = self._goal, self._constraints, self._incumbent
-        if self._relaxed or goal not in COSTS or self._closed():
-            return
         self._relaxed, cost = True, incumbent.values[goal]
+        if goal not in COSTS or self._closed():
+            return
         for least in relaxed_bounds(self._work.instance, constraints, whole, cost, until):
             incumbent.claim(Bound(goal, least, "the q-route relaxation", constraints.caps))
             if self._closed():
@@ -147,10 +147,8 @@ class ColumnGenerationStage(Stage):
             if turn and not (converges or work.instance.tabulated):
                 converges = generate(master, self._until(0.3))
             root.tighten(master, self._until(0.3 if converges else 0.05), cutting=converges)
-            if work.instance.step and work.instance.tabulated and not (turn or self._closed()):
-                search.anneal(1, self._until(0.2), self._closed)
-            if not root.converged or (turn and search.stops_per_sortie > MANY_STOPS):
-                self._relax(whole, self._until(0.3))
+            if not self._relaxed and (turn or work.instance.step or not root.converged):
+                self._fall_back(whole, pricing_failed=not root.converged)
             if converges and not self._closed():
                 if turn % 2:
                     # A search that starts afresh ends elsewhere, and the solver can mix the two.
@@ -172,11 +170,20 @@ class ColumnGenerationStage(Stage):
             search.consider(self._incumbent.plan)
             patience *= 1 + turn % 2
 
+    def _fall_back(self, whole: Subproblem, *, pricing_failed: bool) -> None:
+        """For the missions on which the master and the solver are apt to stall."""
+        instance, search = self._work.instance, self._search
+        if pricing_failed or instance.step or search.stops_per_sortie > MANY_STOPS:
+            if instance.tabulated and self._work.size <= MEDIUM and not self._closed():
+                search.anneal(0.5, self._until(0.1), self._closed)
+            self._relax(whole, self._until(0.35))
+
     def _first_dive(self, master: RestrictedMaster) -> bool:
         """True if pricing came to an end, which it may not with long sorties."""
         search = self._search
-        routed = self._work.instance.tabulated and SMALL < self._work.size <= MEDIUM
-        if routed and search.stops_per_sortie > MANY_STOPS:
+        instance, size = self._work.instance, self._work.size
+        long = size > SMALL and search.stops_per_sortie > MANY_STOPS
+        if instance.tabulated and size <= MEDIUM and (long or instance.step):
             search.anneal(_FIRST_ANNEALING, self._until(0.15), self._over)
             master.add(master.subproblem.adopt(self._work.pool.columns))
         long_sorties = search.stops_per_sortie > _TOO_MANY_STOPS
