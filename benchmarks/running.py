@@ -75,7 +75,7 @@ def _command(job: Job, conditions: Conditions) -> list[str]:
         *("uavdsl", *(["replan", mission, *job.replanning] if job.replanning else command)),
         *("--json", "--quiet", "--time-limit", limit, "--seed", seed, "--solver", job.solver),
         *("--minizinc", conditions.minizinc),
-        *(("--threads", str(job.threads)) if job.threads else ()),
+        *job.options,
     ]
 
 

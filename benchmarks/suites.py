@@ -35,7 +35,8 @@ class Job:
     """The run of median time is the one that counts."""
     replanning: tuple[str, ...] = ()
     """For `replan`: the old plan, and the options that say what has happened."""
-    threads: int | None = None
+    options: tuple[str, ...] = ()
+    """Any more for the command."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def _successor(folders: Folders) -> Iterator[Job]:
     for path in (*_cases("paper_airspeed", "paper_ground_speed"), *drawn):
         reference = expected(path) or proven(path)
         for solver in ("chuffed", "gecode", "cp-sat"):
-            yield Job("successor", path, 30, solver, reference, threads=1)
+            yield Job("successor", path, 30, solver, reference, options=("--threads", "1"))
 
 
 def _proofs(_: Folders) -> Iterator[Job]:
@@ -82,6 +83,7 @@ def _scale(_: Folders) -> Iterator[Job]:
 
 
 def _split(folders: Folders) -> Iterator[Job]:
+    yield from contest(*_cases("split_fine"), 10, planners=("sorties",))
     for whole in _cases("scale_100", "parcels_200"):
         path = folders.scratch / f"{whole.stem}_split.uav"
         path.write_bytes(whole.read_bytes() + b"\ndeliveries split by 1 kg\n")
@@ -152,7 +154,13 @@ def _reading(folders: Folders) -> Iterator[Job]:
 
 
 def _largest(folders: Folders) -> Iterator[Job]:
-    yield from contest(_generated(folders, 5000))
+    yield from contest(path := _generated(folders, 5000))
+    yield from contest(path, 120, planners=("sorties",))
+
+
+def _gap(folders: Folders) -> Iterator[Job]:
+    for path in (*_cases("scale_1000"), _DAYS / "day_400.uav", _generated(folders, 5000)):
+        yield Job("sorties", path, 60, reference=expected(path), options=("--gap", "1%"))
 
 
 def _solvers(_: Folders) -> Iterator[Job]:
@@ -199,5 +207,6 @@ SUITES: dict[str, Callable[[Folders], Iterator[Job]]] = {
     "replanning": _replanning,
     "solvers": _solvers,
     "largest": _largest,
+    "gap": _gap,
     "cvrplib": _cvrplib,
 }
