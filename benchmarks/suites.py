@@ -83,7 +83,7 @@ def _scale(_: Folders) -> Iterator[Job]:
 
 
 def _split(folders: Folders) -> Iterator[Job]:
-    yield from contest(*_cases("split_fine"), 10, planners=("sorties",))
+    yield from contest(_CASES / "split_fine.uav", 10, planners=("sorties",))
     for whole in _cases("scale_100", "parcels_200"):
         path = folders.scratch / f"{whole.stem}_split.uav"
         path.write_bytes(whole.read_bytes() + b"\ndeliveries split by 1 kg\n")

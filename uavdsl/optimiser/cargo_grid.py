@@ -72,7 +72,13 @@ def cargo_grid(
     cargo = (np.arange(top.max() + 1) - spare - (not exact)).clip(0) * unit * (1 - 1e-9)
     most = np.minimum(np.ceil(levels), top.max())
     return CargoGrid(
-        nodes, levels, fewest.astype(np.int64), most.astype(np.int64), loads, top.astype(np.int64), cargo
+        nodes,
+        levels,
+        fewest.astype(np.int64),
+        most.astype(np.int64),
+        loads,
+        top.astype(np.int64),
+        cargo,
     )
 
 

@@ -58,7 +58,7 @@ class LargeNeighbourhoodSearch(Search):
         """Destroys and repairs, until so many tries in a row fail."""
         failures, goals = 0, (self.constraints.leading, self.constraints.cost)
         while failures < patience and (began := now()) < until and not done():
-            self._take_aside()
+            self._look()
             weights, before = self._weights(), self.plan.values()
             operator = self._shares.next(weights)
             small, routes = operator is _Operator.SMALL, operator is _Operator.ROUTE

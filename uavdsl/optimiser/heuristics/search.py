@@ -19,8 +19,9 @@ from uavdsl.optimiser.timetable import Timetable
 
 _MOST_MADE_UP_FOR = 100
 _LONGEST_FILLING = 0.5
-_PAUSE_PER_LOOK = 30
-"""Taking up the other thread's plan costs time, so looks are spaced by this many times that."""
+_PAUSE_PER_LOOK = 20
+"""Taking up a plan costs time, so looks are spaced by this many times that."""
+_LEAST_PAUSE = 0.5
 
 
 class Search(ABC):
@@ -42,7 +43,7 @@ class Search(ABC):
         """By node: whether a customer that is left out is worth another try."""
         self._random, self._pool, self._report = random, pool, report
         self._aside: Cooling | None = None
-        self._awake, self._next_look = threading.Event(), 0.0
+        self._awake, self._next_look = threading.Event(), now() + _LEAST_PAUSE
         self._awake.set()
 
     @property
@@ -103,7 +104,7 @@ class Search(ABC):
     @contextmanager
     def resting(self) -> Iterator[None]:
         """The other thread hands in what it has, and leaves its core to someone else."""
-        self._take_aside()
+        self._look()
         self._awake.clear()
         try:
             yield
@@ -129,7 +130,7 @@ class Search(ABC):
         heat: float,
     ) -> None:
         def stops() -> bool:
-            self._take_aside()
+            self._look(annealing)
             return stop()
 
         try:
@@ -137,10 +138,12 @@ class Search(ABC):
         finally:
             self._take(annealing)
 
-    def _take_aside(self) -> None:
-        if self._aside and (began := now()) > self._next_look:
-            self._take(self._aside)
-            self._next_look = max(began + _PAUSE_PER_LOOK * (now() - began), began + 1)
+    def _look(self, own: Cooling | None = None) -> None:
+        """Takes up what the annealing on either thread has found, unless it has just done so."""
+        if (began := now()) > self._next_look:
+            for annealing in filter(None, (own, self._aside)):
+                self._take(annealing)
+            self._next_look = began + max(_PAUSE_PER_LOOK * (now() - began), _LEAST_PAUSE)
 
     def _take(self, annealing: Cooling) -> None:
         self._pool.add(annealing.passed())

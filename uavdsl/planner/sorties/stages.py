@@ -6,7 +6,8 @@ from uavdsl.optimiser.heuristics.annealing import anneals
 from uavdsl.planner.run import STAGE_SHARE
 from uavdsl.planner.sorties.bisection import BisectionStage
 from uavdsl.planner.sorties.generation import MEDIUM, ColumnGenerationStage
-from uavdsl.planner.sorties.large_days import AnnealingStage
+from uavdsl.planner.sorties.large import DayStage, RoutingStage
+from uavdsl.planner.sorties.linear import LinearStage
 from uavdsl.planner.sorties.stage import Stage
 from uavdsl.planner.sorties.workspace import Workspace
 
@@ -14,8 +15,9 @@ from uavdsl.planner.sorties.workspace import Workspace
 def run_stages(work: Workspace) -> None:
     """Optimises the goals in their order."""
     incumbent, goals = work.incumbent, work.instance.mission.goals
-    large_day = anneals(work.instance) and work.size > MEDIUM
-    linear = AnnealingStage if large_day else ColumnGenerationStage
+    linear: type[LinearStage] = ColumnGenerationStage
+    if work.size > MEDIUM and (work.instance.tabulated or anneals(work.instance)):
+        linear = RoutingStage if work.instance.tabulated else DayStage
     for goal in goals:
         if not incumbent.suffices:
             if work.run:

@@ -13,7 +13,7 @@ import psutil
 from uavdsl.planner.settings import usable_cores
 
 _MB = 2**20
-_PACKAGES = ("uavdsl", "numpy", "highspy", "ortools", "pyvrp")
+_PACKAGES = ("uavdsl", "numpy", "highspy", "ortools")
 
 
 @cache

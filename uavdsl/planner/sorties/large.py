@@ -1,16 +1,19 @@
-"""The same stage for a large mission whose plans come from annealing."""
+"""The stages for large missions, in which annealing gets a thread of its own."""
 
 import itertools
+import math
 import time
+from contextlib import AbstractContextManager, nullcontext
 
 from uavdsl.cancelling import now
 from uavdsl.optimiser.column_generation import generate, warm_up
 from uavdsl.optimiser.goals import SHORTFALLS
 from uavdsl.optimiser.heuristics.day_search import DaySearch
+from uavdsl.optimiser.heuristics.lns import MANY_STOPS
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.planner.sorties.bounding import RootNode
-from uavdsl.planner.sorties.generation import ColumnGenerationStage
+from uavdsl.planner.sorties.generation import FIRST_ANNEALING, TOO_MANY_STOPS, ColumnGenerationStage
 from uavdsl.planner.sorties.mending import mend
 from uavdsl.planner.sorties.stage import MOST_CUSTOMERS_RELAXED
 
@@ -18,10 +21,44 @@ _MOST_DIVED_AGAIN = 500
 _LAST_MOMENT = 0.1
 _GLANCE = 1.0
 """Seconds for a first bound, which knows nothing of the time of day."""
+_REHEATING = 0.6
+"""Of the usual heat, for a plan that is already good."""
+_TIMING_SECONDS = 0.0003
+"""For each customer: to give the last routes of annealing their take-offs."""
 
 
-class AnnealingStage(ColumnGenerationStage):
-    """A proof is unlikely, so annealing gets a thread of its own, and long runs."""
+class _LargeStage(ColumnGenerationStage):
+    def _meanwhile(self) -> AbstractContextManager[None]:
+        """Gives annealing the second thread, if there is one."""
+        helped = self._work.threads > 1 and not self._closed()
+        return self._search.meanwhile(self._last_annealing) if helped else nullcontext()
+
+    @property
+    def _last_annealing(self) -> float:
+        return self._end - _TIMING_SECONDS * self._work.size
+
+
+class RoutingStage(_LargeStage):
+    """For a mission that is `tabulated`."""
+
+    def _improve(self, whole: Subproblem | None) -> None:
+        work, search = self._work, self._search
+        search.anneal(FIRST_ANNEALING, self._until(0.08), self._closed)
+        large = work.size > MOST_CUSTOMERS_RELAXED or whole is None
+        hard = search.stops_per_sortie > MANY_STOPS or work.instance.step
+        with self._meanwhile() if large or hard else nullcontext():
+            if large or work.instance.step:
+                self._relax(whole, self._until(0.45 if work.threads > 1 else 0.2))
+            if whole is None or (large and search.stops_per_sortie > TOO_MANY_STOPS):
+                search.anneal(math.inf, self._last_annealing, self._closed, _REHEATING)
+                return
+            if work.threads == 1 and hard:
+                search.anneal(1, self._until(0.5), self._closed)
+            super()._improve(whole)
+
+
+class DayStage(_LargeStage):
+    """For whole deliveries that are not."""
 
     def _improve(self, whole: Subproblem | None) -> None:
         work, search = self._work, self._search
@@ -34,7 +71,7 @@ class AnnealingStage(ColumnGenerationStage):
         if self._over():
             return
         with self._meanwhile():
-            if work.size > MOST_CUSTOMERS_RELAXED:
+            if work.size > MOST_CUSTOMERS_RELAXED or whole is None:
                 self._relax(
                     whole, min(self._until(0.4), now() + _GLANCE) if whole else self._until(0.4)
                 )
