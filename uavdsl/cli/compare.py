@@ -38,6 +38,7 @@ def compare(
     time_limit: Annotated[
         str | None, option("--time-limit", "SECONDS", "For each run: 60 by default, or 2min.")
     ] = None,
+    gap: options.Gap = None,
     memory_limit: Annotated[
         str | None, option("--memory-limit", "MB", "For each run: 4096 by default, or 2GB.")
     ] = None,
@@ -68,6 +69,7 @@ def compare(
         seeds=("--seed", seeds),
         strategies=("--strategy", strategies),
         time_limit=("--time-limit", time_limit),
+        gap=("--gap", gap),
         memory_limit=("--memory-limit", memory_limit),
         threads=("--threads", threads),
         minizinc=("--minizinc", minizinc),

@@ -25,7 +25,7 @@ _MOST_SIZES = 50
 _SECONDS_FOR_A_CHART = 0.5
 
 
-@with_settings(without=["formulation", "no_presolve"])
+@with_settings(without=["formulation", "gap", "no_presolve"])
 def explain(
     context: typer.Context,
     mission_path: options.MissionPath,
@@ -71,7 +71,7 @@ def explain(
     leave(found=explanation.plan.found, failure=failure)
 
 
-@with_settings(without=["formulation", "no_presolve"])
+@with_settings(without=["formulation", "gap", "no_presolve"])
 def tradeoff(
     context: typer.Context,
     mission_path: options.MissionPath,

@@ -40,6 +40,10 @@ Formulation = Annotated[str, option("--formulation", "NAME", "auto, sorties, pap
 TimeLimit = Annotated[
     str, option("--time-limit", "SECONDS", "For the whole command; 2min works too.")
 ]
+Gap = Annotated[
+    str | None,
+    option("--gap", "PERCENT%", "Stop once every goal is proven within this, such as 1%."),
+]
 Seed = Annotated[int, option("--seed", "N", "For the random choices.")]
 Threads = Annotated[
     int | None, option("--threads", "N", "The most to use. By default, one for each core, up to 8.")
@@ -103,17 +107,21 @@ def _settings(
     solver: Solver = "auto",
     formulation: Formulation = "auto",
     time_limit: TimeLimit = "60",
+    gap: Gap = None,
     seed: Seed = 0,
     threads: Threads = None,
     minizinc: MiniZinc = None,
     no_presolve: NoPresolve = False,
 ) -> "Settings":
-    from uavdsl.planner.settings import Settings
+    from uavdsl.planner.settings import Settings, read_gap
 
+    with blaming("--gap"):
+        share = 0.0 if gap is None else read_gap(gap)
     return Settings(
         solver=solver,
         formulation=formulation,
         time_limit=seconds(time_limit),
+        gap=share,
         seed=seed,
         threads=threads,
         minizinc=minizinc,

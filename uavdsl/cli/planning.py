@@ -78,7 +78,7 @@ def replan(
         job.plan(as_json=as_json)
 
 
-@with_settings(without=["solver"])
+@with_settings(without=["solver", "gap"])
 def compile(
     context: typer.Context,
     mission_path: options.MissionPath,

@@ -5,7 +5,7 @@ owe something to the leniency, the stage is run again on a strict model, for the
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Protocol
 
 from uavdsl.compiler.amounts import Masses, Worth
@@ -52,13 +52,18 @@ class Stages:
         self._free_search = free_search
         self._rounded: Mapping[Goal, int] = {}
         """The leader's values in the model."""
+        self._claim: Callable[[int], bool] = lambda _: False
+        """Takes a bound on the objective of the present stage's lenient model."""
 
     def solve(self) -> None:
         """Optimises the goals one after another."""
+        self._run.pursue_gap(self._each_goal, self._run.remaining)
+
+    def _each_goal(self) -> None:
         goals, ranking = self._model.mission.goals, self._standing.ranking
         for goal in goals:
             # A plan that only ties in an earlier goal lies outside what its stage has proven.
-            while True:
+            while not self._is_within_gap(goal):
                 caps = self._stage(goal, 1 if goal is goals[-1] else STAGE_SHARE)
                 if not self._run.best or ranking.within(self._standing.leader, caps):
                     break
@@ -76,8 +81,18 @@ class Stages:
         if self._run.best:
             caps = ranking.earlier(goal, standing.leader)
         worst = self._worst(goal, required, lenient=True)
-        outcome = self._solve(goal, worst, share, lenient=True)
         shortfall, everything = worst[Goal.SATISFACTION], model.worth.total
+        earlier = model.mission.goals[: model.mission.goals.index(goal)] if required else ()
+        counts_shortfall = Goal.SATISFACTION in (goal, *earlier) or shortfall < everything
+        unit, slack = self._scale(goal)
+
+        def claim(least: int, shortfall: int = shortfall) -> bool:
+            if holds := self._holds_every_plan(shortfall if counts_shortfall else 0):
+                self._run.claim(Bound(goal, (least - slack) * unit, "the solver", caps))
+            return holds
+
+        self._claim = claim
+        outcome = self._solve(goal, worst, share, lenient=True)
         if outcome.verdict is Verdict.INFEASIBLE:
             if self._holds_every_plan(shortfall):
                 value = (shortfall + 1) * model.worth.unit if not self._run.best else math.inf
@@ -86,18 +101,15 @@ class Stages:
             if self._run.best or (shortfall == everything and may_rest):
                 raise ToolchainError("the solver called a model infeasible that has a solution")
 
-        least = None if outcome.bound is None else math.ceil(outcome.bound - 1e-6)
+        least = None if outcome.bound is None else _whole(outcome.bound)
         if optimum := outcome.verdict is Verdict.OPTIMAL and outcome.solution:
             least = model.costs(optimum)[goal]
             if self._rounded.get(goal, math.inf) > least:
                 self._solve(goal, self._worst(goal, required, lenient=False), share, lenient=False)
             shortfall = least if goal is Goal.SATISFACTION else shortfall
-        earlier = model.mission.goals[: model.mission.goals.index(goal)] if required else ()
-        counts_shortfall = Goal.SATISFACTION in (goal, *earlier) or shortfall < everything
-        if least is not None and self._holds_every_plan(shortfall if counts_shortfall else 0):
-            unit, slack = self._scale(goal)
-            self._run.claim(Bound(goal, (least - slack) * unit, "the solver", caps))
-            if optimum and self._rounded.get(goal, math.inf) <= least + slack:
+        if least is not None and claim(least, shortfall):
+            reached = self._rounded.get(goal, math.inf) <= least + slack
+            if optimum and reached:
                 self._run.settle(goal)
         return caps
 
@@ -108,10 +120,21 @@ class Stages:
             return Outcome(Verdict.UNKNOWN)
         self._run.announce_goal(goal)
         program = self._model.program({goal: 1}, worst, lenient=lenient)
-        return self._call(program, self._run.remaining() * share)
+        return self._call(goal, program, self._run.remaining() * share, proves=lenient)
 
-    def _call(self, program: Program, seconds: float) -> Outcome:
-        return self._run.solve(program, seconds, self._consider, free_search=self._free_search)
+    def _call(self, goal: Goal, program: Program, seconds: float, *, proves: bool) -> Outcome:
+        def enough(bound: float | None) -> bool:
+            if proves and bound is not None:
+                self._claim(_whole(bound))
+            return self._is_within_gap(goal)
+
+        return self._run.solve(
+            program, seconds, self._consider, free_search=self._free_search, enough=enough
+        )
+
+    def _is_within_gap(self, goal: Goal) -> bool:
+        best = self._run.best
+        return best is not None and self._run.is_within_gap(goal, best.values)
 
     def _worst(self, goal: Goal, required: bool, *, lenient: bool) -> dict[Goal, int]:
         """The values that a plan as good as the best so far may have, up to that goal."""
@@ -152,3 +175,7 @@ class Stages:
     def _holds_every_plan(self, shortfall: int) -> bool:
         """Rounded masses lose plans. So do rounded priorities, unless nothing may be left out."""
         return self._model.masses.exact and (self._model.worth.exact or shortfall == 0)
+
+
+def _whole(bound: float) -> int:
+    return math.ceil(bound - 1e-6)

@@ -15,7 +15,7 @@ from uavdsl.language.moments import Moment
 from uavdsl.mission import Mission
 from uavdsl.planner.progress import Progress
 from uavdsl.planner.replanning.request import Request, request_of
-from uavdsl.planner.settings import DEFAULT_TIME_LIMIT, Settings, require_mission
+from uavdsl.planner.settings import DEFAULT_TIME_LIMIT, Settings, read_gap, require_mission
 from uavdsl.plans import Plan
 from uavdsl.resources import MZN_DIR
 from uavdsl.solvers import Solver, Toolchain
@@ -32,6 +32,7 @@ def plan(
     solver: str = "auto",
     formulation: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
+    gap: float | str = 0.0,
     seed: int = 0,
     threads: int | None = None,
     minizinc: str | os.PathLike[str] | None = None,
@@ -41,7 +42,9 @@ def plan(
 ) -> Plan:
     """The best plan found within `time_limit` seconds, or until `cancel` is set; it is verified.
 
-    If there is none, its `status` is `infeasible` or `unknown`. Raises InputError for a bad
+    It ends sooner once every goal is proven within `gap`: a share such as 0.01, or a text, `1%`.
+
+    If there is no plan, the `status` is `infeasible` or `unknown`. Raises InputError for a bad
     option, ToolchainError if the solver fails, and Interrupted on Ctrl-C. Those two carry the
     best plan so far, if there is one, as `plan`.
     """
@@ -49,6 +52,7 @@ def plan(
         solver=solver,
         formulation=formulation,
         time_limit=time_limit,
+        gap=read_gap(gap),
         seed=seed,
         threads=threads,
         minizinc=minizinc,
@@ -68,6 +72,7 @@ def replan(
     solver: str = "auto",
     formulation: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
+    gap: float | str = 0.0,
     seed: int = 0,
     threads: int | None = None,
     minizinc: str | os.PathLike[str] | None = None,
@@ -85,6 +90,7 @@ def replan(
         solver=solver,
         formulation=formulation,
         time_limit=time_limit,
+        gap=read_gap(gap),
         seed=seed,
         threads=threads,
         minizinc=minizinc,

@@ -9,7 +9,7 @@ from uavdsl.errors import MissionError, ToolchainError
 from uavdsl.flight.commitments import NO_COMMITMENTS, Commitments
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Goal, Mission
-from uavdsl.optimiser.goals import SHORTFALLS, resistance_of
+from uavdsl.optimiser.goals import SHORTFALLS, Values, resistance_of
 from uavdsl.planner.decoding import Candidate, Decoder
 from uavdsl.planner.notes import outcome_notes
 from uavdsl.planner.progress import Interrupted, Progress, SearchError
@@ -21,7 +21,7 @@ from uavdsl.planner.statistics import Statistics
 from uavdsl.planner.unserved import explain_unserved
 from uavdsl.plans import GoalResult, Plan, SolverRun, Sortie, Status
 from uavdsl.solvers import Solver
-from uavdsl.solvers.types import Outcome, Program, Solution, Verdict
+from uavdsl.solvers.types import Enough, Outcome, Program, Solution, SolverInfo, Verdict
 from uavdsl.verifier import Verifier
 
 STAGE_SHARE = 0.6
@@ -77,7 +77,7 @@ class Run:
         self.standing = Standing(*rest)
         self.doubts: list[str] = []
         """Notes on what may stand in the way of a proof, to be shown if there is none."""
-        self._solver, self.solver_info = solver, solver.info
+        self._solver = solver
         self._started = started
         self._on_progress = on_progress
         self._decoder = Decoder(self.physics, situation.told if situation else None)
@@ -97,6 +97,11 @@ class Run:
         closing = _CLOSING_SECONDS + _CLOSING_SECONDS_PER_CUSTOMER * len(mission.customers)
         closing += _CLOSING_SECONDS_PER_PAIRING * len(mission.fleets) * len(mission.windows)
         self._deadline = started + limit - min(closing, limit * _MOST_CLOSING_SHARE)
+
+    @property
+    def solver_info(self) -> SolverInfo:
+        """Of the solver that the user named."""
+        return self._solver.info
 
     @property
     def best(self) -> Candidate | None:
@@ -162,6 +167,39 @@ class Run:
         """Seconds left for the search."""
         return max(self._deadline - time.monotonic(), 0.0)
 
+    def is_within_gap(self, goal: Goal, values: Values, standing: Standing | None = None) -> bool:
+        """Whether such a plan would state a gap in the goal that the user's `gap` allows."""
+        standing = standing or self.standing
+        if not (self.settings.gap and standing.ranking.suffices(values)):
+            return False
+        least, stated = standing.bound(goal, values), self._decoder.stated
+        value, bound = stated(goal, values[goal]), stated(goal, least)
+        if goal is Goal.RESISTANCE:
+            value, bound = round(resistance_of(value), 3), round(resistance_of(least - 1), 3)
+        gap = GoalResult(name=goal.value, value=value, bound=bound).gap
+        return bool(least or goal in SHORTFALLS) and gap is not None and gap <= self.settings.gap
+
+    @property
+    def is_good_enough(self) -> bool:
+        """Whether there is a `gap`, and the best plan is stated to be within it in every goal."""
+        gaps, most = (goal.gap for goal in self._goals()), self.settings.gap
+        return bool(most and self.best) and all(gap is not None and gap <= most for gap in gaps)
+
+    def pursue_gap(self, stages: Callable[[], None], spare: Callable[[], float]) -> None:
+        """Runs the stages. With a `gap`, it does so again while there are seconds to `spare`.
+
+        The last goal may come within the gap while an earlier one has run out of its share of the
+        time, or has lost its gap to a plan that is better in a goal before it.
+        """
+        while True:
+            goals, seconds = self._goals(), spare()
+            stages()
+            exhausted = self._goals() == goals and spare() > seconds / 2
+            if not (self.settings.gap and self.best) or self.is_good_enough:
+                return
+            if exhausted or spare() <= 0:
+                return
+
     def announce(self, stage: str) -> None:
         """Says in a few words what is going on."""
         self._stage = stage
@@ -180,8 +218,12 @@ class Run:
         on_solution: Callable[[Solution], None],
         *,
         free_search: bool = True,
+        enough: Enough | None = None,
     ) -> Outcome:
-        """Runs the solver that the user named. The settings may overrule `free_search`."""
+        """Runs the solver that the user named. The settings may overrule `free_search`.
+
+        `enough` is asked only if there is a `gap`.
+        """
         if self.settings.free_search is not None:
             free_search = self.settings.free_search
         seconds = min(seconds, self.remaining())
@@ -199,13 +241,14 @@ class Run:
                 free_search=free_search,
                 flags=self.settings.flags,
                 on_solution=on_solution,
+                enough=enough if self.settings.gap else None,
             )
         finally:
             self._in_solver = False
             self._seconds_in_solver += time.monotonic() - called
         self._statistics.solved(outcome)
-        self._last_call_killed = outcome.killed
-        silent = outcome.killed and outcome.solution is None
+        self._last_call_killed = outcome.killed and time.monotonic() >= called + seconds
+        silent = self._last_call_killed and outcome.solution is None
         self._silent_seconds = self._silent_seconds + seconds if silent else 0.0
         return outcome
 
@@ -356,6 +399,7 @@ class Run:
                 "threads": self.settings.chosen_threads,
                 "presolve": self.settings.presolve,
                 "time_limit_seconds": float(self.settings.time_limit),
+                **({"gap": self.settings.gap} if self.settings.gap else {}),
                 "by_solver": best is not None and best.by_solver,
                 **statistics.as_json(),
             },

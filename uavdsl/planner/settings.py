@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -14,6 +15,7 @@ _LONGEST_TIME_LIMIT = 14 * 86_400
 _LARGEST_SEED = 2**31 - 1
 _MOST_THREADS = 1024
 _MOST_DEFAULT_THREADS = 8
+_PERCENTAGE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,8 @@ class Settings:
     solver: str = "auto"
     formulation: str = "auto"
     time_limit: float = DEFAULT_TIME_LIMIT
+    gap: float = 0.0
+    """A share, from `read_gap`. At 0 only a proof ends the search early."""
     seed: int = 0
     threads: int | None = None
     minizinc: str | os.PathLike[str] | None = None
@@ -68,6 +72,22 @@ class Settings:
     def chosen_threads(self) -> int:
         """With the default resolved."""
         return int(self.threads or min(usable_cores(), _MOST_DEFAULT_THREADS))
+
+
+def read_gap(gap: object) -> float:
+    """As a share, like `GoalResult.gap`. A text needs its percent sign: `0.5` could mean either."""
+    if isinstance(gap, str):
+        if not (match := _PERCENTAGE.fullmatch(gap)) or float(match[1]) >= 100:
+            raise InputError(
+                f"the gap must be a percentage below 100 with its sign, such as 1%, not {gap!r}"
+            )
+        return float(f"{match[1]}e-2")  # Dividing would make 0.7% differ from 0.007.
+    if isinstance(gap, bool) or not (isinstance(gap, Real) and 0 <= float(gap) < 1):
+        raise InputError(
+            f"the gap must be a share from 0 to below 1, such as 0.01, or a text such as '1%', "
+            f"not {gap!r}"
+        )
+    return float(gap)
 
 
 def usable_cores() -> int:

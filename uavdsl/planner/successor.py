@@ -53,15 +53,16 @@ class _NeighbourhoodStages(Stages):
     ) -> Outcome:
         run, ends = self._run, self._run.remaining() * (1 - share)
         outcome = super()._solve(goal, worst, share * _FIRST_TRY_SHARE, lenient=lenient)
-        if outcome.verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE):
+        if outcome.verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE) or self._is_within_gap(goal):
             return outcome
         program = self._model.program({goal: 1}, worst, neighbourhood_search=True)
-        self._call(program, (run.remaining() - ends) * _NEIGHBOURHOOD_SHARE)
+        self._call(goal, program, (run.remaining() - ends) * _NEIGHBOURHOOD_SHARE, proves=False)
+        if self._is_within_gap(goal):
+            return outcome
         if run.best:
             worst = {**worst, goal: self._cap(goal, lenient=lenient)}
-        return self._call(
-            self._model.program({goal: 1}, worst, lenient=lenient), run.remaining() - ends
-        )
+        program = self._model.program({goal: 1}, worst, lenient=lenient)
+        return self._call(goal, program, run.remaining() - ends, proves=lenient)
 
 
 class _UsersStages(Stages):
@@ -82,9 +83,9 @@ class _UsersStages(Stages):
             self._solve(goal, self._worst(goal, required, lenient=False), share, lenient=False)
         return {}
 
-    def _call(self, program: Program, seconds: float) -> Outcome:
+    def _call(self, goal: Goal, program: Program, seconds: float, *, proves: bool) -> Outcome:
         try:
-            return super()._call(program, seconds)
+            return super()._call(goal, program, seconds, proves=False)
         except RejectedPlanError:
             raise
         except ToolchainError as error:

@@ -50,6 +50,11 @@ class Offer:
     executable: Path | None = None
     """The installed MiniZinc that runs it, or None for the embedded one."""
 
+    @property
+    def starts_clock_late(self) -> bool:
+        """Whether its time limit counts only from when it has loaded the model."""
+        return self.info.name == "chuffed"
+
     def answers_to(self, name: str) -> bool:
         name = name.strip().lower()
         return name == self.id.lower() or _ALIASES.get(name, name) == self.info.name

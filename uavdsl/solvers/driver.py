@@ -103,6 +103,7 @@ def stream_results(
     offer: Offer,
     files: Sequence[Path],
     report: Callable[[str, Solution | None, dict[str, float]], None],
+    report_bound: Callable[[float], None],
     *,
     seconds: float,
     seed: int,
@@ -118,7 +119,11 @@ def stream_results(
     def run_to_the_end(args: list[str]) -> Iterator[Message]:
         # The API hands over the last statistics only if the stream ends quietly.
         try:
-            yield from run(args)
+            for message in run(args):
+                # It would hold a bound back until the next solution.
+                if "objectiveBound" in (figures := _numbers(message.get("statistics", {}))):
+                    report_bound(figures["objectiveBound"])
+                yield message
         except Exception as error:
             failures.append(error)
 

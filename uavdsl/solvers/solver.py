@@ -14,7 +14,7 @@ from uavdsl.errors import ToolchainError
 from uavdsl.resources import MZN_DIR
 from uavdsl.solvers.catalog import Offer
 from uavdsl.solvers.source import output_names, without_output_items
-from uavdsl.solvers.types import Outcome, Program, Solution, Verdict
+from uavdsl.solvers.types import Enough, Outcome, Program, Solution, Verdict
 from uavdsl.solvers.worker import Child, Message, Worker
 
 _KINDS = ("Bool", "Int", "Float", "Set")
@@ -38,6 +38,7 @@ class RunState:
         self._status = "UNKNOWN"
         self._statistics: dict[str, float] = {}
         self.solution: Solution | None = None
+        self.delivered: Solution | None = None
         self.finished = False
         self.error: Exception | None = None
 
@@ -47,6 +48,10 @@ class RunState:
             self._statistics.update(statistics)
             self.solution = solution or self.solution
             self._changed.notify()
+
+    def report_bound(self, bound: float) -> None:
+        with self._changed:
+            self._statistics["objectiveBound"] = bound
 
     def finish(self, error: Exception | None = None) -> None:
         with self._changed:
@@ -58,6 +63,13 @@ class RunState:
         """Returns when there is news. The timeout lets Ctrl-C through on Windows."""
         with self._changed:
             self._changed.wait_for(lambda: self.finished or self.solution is not seen, 0.1)
+
+    @property
+    def bound(self) -> float | None:
+        """The last that the solver has stated."""
+        bound = self._statistics.get("objectiveBound", math.inf)
+        # MIP solvers write a huge number when they have no bound.
+        return bound if abs(bound) < 1e19 else None
 
     def outcome(self, *, killed: bool) -> Outcome:
         statistics = self._statistics
@@ -89,9 +101,7 @@ class RunState:
     def _bound(self, verdict: Verdict) -> float | None:
         if self.solution is not None and verdict is Verdict.OPTIMAL:
             return self.solution.objective
-        bound = self._statistics.get("objectiveBound", math.inf)
-        # MIP solvers write a huge number when they have no bound.
-        return bound if abs(bound) < 1e19 and verdict is not Verdict.INFEASIBLE else None
+        return None if verdict is Verdict.INFEASIBLE else self.bound
 
 
 def run_directly(
@@ -194,11 +204,13 @@ class Solver:
         free_search: bool = False,
         flags: Sequence[str] = (),
         on_solution: Callable[[Solution], None] | None = None,
+        enough: Enough | None = None,
     ) -> Outcome:
         """Returns the best solution found within `seconds` of wall-clock time.
 
         `flags` are further arguments for MiniZinc, which hands the solver its own.
         `on_solution` is called on this thread. If it falls behind, it skips to the newest solution.
+        `enough` is asked after it, and whenever the bound has moved.
         """
         if seconds <= 0:
             return Outcome(Verdict.UNKNOWN)
@@ -212,7 +224,7 @@ class Solver:
                 seed = seed % (2**31 - 1) + 1
                 options = {"seed": seed, "threads": threads, "free_search": free_search}
                 files = _write(program, Path(folder))
-                return self._watch(files, flags, deadline, options, on_solution)
+                return self._watch(files, flags, deadline, options, on_solution, enough)
         finally:
             self._turn.release()
 
@@ -223,6 +235,7 @@ class Solver:
         deadline: float,
         options: dict[str, Any],
         on_solution: Callable[[Solution], None] | None,
+        enough: Enough | None,
     ) -> Outcome:
         progress = RunState(self.info.name)
         children = [worker.start() for worker in self._workers]
@@ -250,7 +263,12 @@ class Solver:
         try:
             watchdog.start()
             reader.start()
-            _deliver(progress, on_solution)
+            if _deliver(progress, on_solution, enough):
+                # One that is about to end by itself keeps its proof, and stays warm.
+                reader.join(_GRACE_SECONDS)
+                if not progress.finished:
+                    expire()
+                _deliver(progress, on_solution, None)
         except BaseException:
             watchdog.cancel()
             kill()
@@ -263,7 +281,7 @@ class Solver:
             for worker in self._workers:
                 worker.start()
         outcome = progress.outcome(killed=expired.is_set())
-        if self.info.name == "chuffed" and "solveTime" in outcome.statistics:
+        if self._offer.starts_clock_late and "solveTime" in outcome.statistics:
             self._loading_seconds = max(outcome.solve_seconds - outcome.statistics["solveTime"], 0)
         return outcome
 
@@ -280,11 +298,19 @@ class Solver:
 
         children[0].wait_until_ready()
         seconds = max(deadline - time.monotonic(), 0.001)
-        # Chuffed's clock starts once it has loaded the model. If it is late, its counters are lost.
+        # A solver that is late gets stopped, and its counters are lost.
         seconds -= min(self._loading_seconds, seconds * _MOST_LOADING_SHARE)
         run = functools.partial(self._answered, children, flags)
         try:
-            stream_results(run, self._offer, files, progress.report, seconds=seconds, **options)
+            stream_results(
+                run,
+                self._offer,
+                files,
+                progress.report,
+                progress.report_bound,
+                seconds=seconds,
+                **options,
+            )
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             raise ToolchainError(f"{self.info.name} wrote unreadable output: {error!r}") from error
 
@@ -310,16 +336,24 @@ def _write(program: Program, folder: Path) -> list[Path]:
     return list(texts)
 
 
-def _deliver(progress: RunState, on_solution: Callable[[Solution], None] | None) -> None:
-    seen = None
+def _deliver(
+    progress: RunState, on_solution: Callable[[Solution], None] | None, enough: Enough | None
+) -> bool:
+    """True if it left off because the solver has done enough."""
+    seen, asked = progress.delivered, None
     finished = False
     while not finished:
         now()  # The search may be cancelled.
         progress.wait(seen)
         finished = progress.finished
         if (newest := progress.solution) is not None and newest is not seen:
-            seen = newest
+            seen = progress.delivered = newest
             if on_solution is not None:
                 on_solution(newest)
+        news = seen, progress.bound
+        if enough and not finished and news != asked and enough(news[1]):
+            return True
+        asked = news
     if progress.error is not None:
         raise progress.error
+    return False

@@ -1,6 +1,6 @@
 """What goes into a solver, and what comes out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -63,4 +63,8 @@ class Outcome:
     constraints: int = 0
     statistics: Mapping[str, float] = field(default_factory=dict)
     killed: bool = False
-    """The solver overran its time limit, and was stopped by force."""
+    """The solver was stopped by force: it overran its time limit, or had done enough."""
+
+
+Enough = Callable[[float | None], bool]
+"""Whether a solver may stop, given any bound that it has proven on the objective so far."""

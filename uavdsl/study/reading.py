@@ -17,7 +17,7 @@ from uavdsl.language import parse, parse_duration
 from uavdsl.language.text import read_text
 from uavdsl.language.units import Dimension, Unit
 from uavdsl.mission import Mission, Strategy
-from uavdsl.planner.settings import DEFAULT_TIME_LIMIT, FORMULATIONS, Settings
+from uavdsl.planner.settings import DEFAULT_TIME_LIMIT, FORMULATIONS, Settings, read_gap
 from uavdsl.solvers.catalog import embedded_offers
 from uavdsl.study import values
 from uavdsl.study.configurations import Configuration, read_configurations
@@ -49,6 +49,7 @@ class Choices:
     presolve: tuple[bool, ...] = (True,)
     strategies: tuple[str, ...] = ()
     time_limit: float = DEFAULT_TIME_LIMIT
+    gap: float = 0.0
     memory_limit: float = 4096
     threads: int = 1
     minizinc: str | None = None
@@ -70,6 +71,7 @@ class Choices:
                 solver=own.solver,
                 formulation=own.formulation or formulation,
                 time_limit=self.time_limit,
+                gap=self.gap,
                 seed=seed,
                 threads=own.threads or self.threads,
                 minizinc=_located(minizinc, Path()) if minizinc else None,
@@ -119,6 +121,7 @@ READERS: dict[str, Callable[[object], Any]] = {
     "presolve": _several(values.switch),
     "strategies": _several(values.one_of(Strategy)),
     "time_limit": _time_limit,
+    "gap": read_gap,
     "memory_limit": values.quantity(_MEMORY, "MB", 1, 2**24),
     "threads": values.whole(1, 1024),
     "minizinc": values.text,

@@ -55,6 +55,7 @@ class Entry:
     free_search: bool | None = None
     model: str = ""
     """The user's own file, as the study file names it."""
+    gap: float = 0.0
 
     @property
     def contestant(self) -> str:
@@ -62,9 +63,11 @@ class Entry:
         return f"{name} ({self.formulation}, seed {self.seed}{presolve})"
 
     def to_dict(self) -> dict[str, Any]:
-        """A run of plain `solvers` is written without the keys of a configuration."""
+        """A run of plain `solvers` has no keys of a configuration, and none has a `gap` of 0."""
         plain = (f.name for f in fields(self) if f.default is f.default_factory is MISSING)
-        return vars(self) if self.configuration else {key: getattr(self, key) for key in plain}
+        keys = {key: getattr(self, key) for key in (vars(self) if self.configuration else plain)}
+        keys.pop("gap", None)
+        return keys | ({"gap": self.gap} if self.gap else {})
 
     @property
     def label(self) -> str:
@@ -255,7 +258,12 @@ def entry_for(part: str, configuration: str, case: Case, task: Task) -> Entry:
         "uavs": sum(fleet.count for fleet in mission.fleets),
         "strategy": mission.strategy.value,
     }
-    own = {"flags": settings.flags, "free_search": settings.free_search, "model": task.model_text}
+    own = {
+        "flags": settings.flags,
+        "free_search": settings.free_search,
+        "model": task.model_text,
+        "gap": settings.gap or None,
+    }
     # What is not set stays out, so that the runs of earlier releases keep their fingerprints.
     given = {key: value for key, value in own.items() if value not in (None, ())}
     return Entry(
@@ -267,6 +275,7 @@ def entry_for(part: str, configuration: str, case: Case, task: Task) -> Entry:
         flags=list(settings.flags),
         free_search=settings.free_search,
         model=str(settings.model or ""),
+        gap=settings.gap,
         **how,
     )
 

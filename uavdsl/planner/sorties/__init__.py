@@ -44,7 +44,7 @@ def solve(run: Run) -> None:
             keeping.fill()
         if work.instance.step and work.presolve:
             _start_with_whole_deliveries(work, run)
-        run_stages(work)
+        _search(work, run)
         _finish(work, run)
         work.incumbent.loosen()
     finally:
@@ -52,6 +52,14 @@ def solve(run: Run) -> None:
         if keeping:
             keeping.restore(time.monotonic() + spare / 2 + _LEAST_RESTORING)
         run.doubts += [_UNDECIDED] * work.instance.robustness.undecided
+
+
+def _search(work: Workspace, run: Run) -> None:
+    def stages() -> None:
+        run_stages(work)
+        work.incumbent.offer()
+
+    run.pursue_gap(stages, lambda: work.closing - time.monotonic())
 
 
 def _start_with_whole_deliveries(work: Workspace, run: Run) -> None:
@@ -81,7 +89,7 @@ def _finish(work: Workspace, run: Run) -> None:
     if work.solver is None or not (incumbent.suffices and len(incumbent.plan)):
         return
     constraints = incumbent.constraints(goal).capped(goal, incumbent.values[goal])
-    if not (incumbent.by_solver or incumbent.chosen_by_solver):
+    if not (incumbent.by_solver or incumbent.chosen_by_solver or run.is_good_enough):
         run.announce("choosing")
         _choose_again(work, work.solver, goal, constraints)
         if not work.instance.ranking.within(incumbent.values, constraints.caps):

@@ -56,6 +56,8 @@ class BisectionStage(Stage):
         goal, incumbent = self._goal, self._incumbent
         failed, relaxes = incumbent.bound(goal) - 1, self._work.size <= MOST_CUSTOMERS_RELAXED
         while (room := incumbent.values[goal] - failed) > 1 and time.monotonic() < until:
+            if incumbent.is_within_gap(goal):
+                return
             stride = min(room // (2 if relaxes else 5), _LONGEST_STRIDE.get(goal, room))
             cap, end = incumbent.values[goal] - max(stride, 1), partway(0.3, until)
             if relaxes and (whole := self._whole(cap)):

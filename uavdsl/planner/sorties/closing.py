@@ -129,10 +129,16 @@ class IntegerMaster:
         incumbent, goal, visits = self._incumbent, self._goal, Visits(candidates)
         watched, scale = np.arange(len(candidates.start)), choice.objective.scales[goal]
         held = [incumbent.values] if candidates.start else []
+
+        def enough(bound: float | None) -> bool:
+            if bound is not None:
+                self._claim(choice.objective.least(goal, bound), rest)
+            return incumbent.is_within_gap(goal)
+
         while (seconds := until - time.monotonic()) > 0:
             schedule = self._schedule(visits, watched) if every_order else Schedule.untimed(visits)
             model = SortieModel(schedule, choice)
-            outcome, plan, clashing = self._solver.choose(model, seconds)
+            outcome, plan, clashing = self._solver.choose(model, seconds, enough)
             least = (
                 -math.inf if outcome.bound is None else choice.objective.least(goal, outcome.bound)
             )

@@ -79,10 +79,13 @@ class Incumbent:
         """Whether it keeps the user's own rules, if there are any."""
         return self._judge is None or self._judge(plan.flights())
 
-    def take_unlawful(self) -> Timetable | None:
-        """The best plan that was turned away since the last call, if it beats the best."""
+    def judge_waiting(self) -> None:
+        """Takes a plan that there was no time to judge, if it is lawful."""
         if self._unlawful is not None:
             self.consider(self._unlawful, at_once=True)
+
+    def take_unlawful(self) -> Timetable | None:
+        """The best plan that was turned away since the last call, if it beats the best."""
         plan, self._unlawful = self._unlawful, None
         beats = plan is not None and self.standing.compare(plan.values(), self.values) > 0
         return plan if beats else None
@@ -159,7 +162,12 @@ class Incumbent:
         near = self.bound(goal) >= self.values[goal] * (1 - BOUND_NOISE * (goal in ROUNDED))
         return near or self.standing.is_optimal(goal, self.values)
 
+    def is_within_gap(self, goal: Goal) -> bool:
+        """Whether it is as near to its bound as the user asks for."""
+        return self._run is not None and self._run.is_within_gap(goal, self.values, self.standing)
+
     def is_final(self, goal: Goal) -> bool:
-        """Whether its gap is closed and, for a cost above 0, the solver has had the last word."""
+        """Whether it is within the user's gap; or else its gap is closed and, for a cost above 0,
+        the solver has had the last word."""
         waits = goal in COSTS and self.values[goal] > 0 and not self.standing.is_settled(goal)
-        return not waits and self.gap_is_closed(goal)
+        return (not waits and self.gap_is_closed(goal)) or self.is_within_gap(goal)

@@ -60,9 +60,15 @@ class Keeping:
         incumbent = self._work.incumbent
         incumbent.offer()
         best, as_good = incumbent.plan, self._as_good()
+        run, near = (
+            self._work.run,
+            list(filter(incumbent.is_within_gap, self._instance.mission.goals)),
+        )
 
         def will_do(other: Timetable) -> bool:
-            return as_good.met_by(other.values()) and incumbent.is_lawful(other)
+            values = other.values()
+            stays_near = all(run and run.is_within_gap(goal, values) for goal in near)
+            return as_good.met_by(values) and stays_near and incumbent.is_lawful(other)
 
         plan = self._plan if will_do(self._plan) else best
         for ours, theirs in sorted(_differences(plan, self._plan), key=self._loss):

@@ -25,7 +25,10 @@ _MOST_BYSTANDERS = 20
 def mend(work: Workspace, until: float) -> None:
     """Looks for a lawful plan near the best one that was turned away. It proves nothing."""
     incumbent, goals = work.incumbent, work.instance.mission.goals
-    if work.solver is None or (plan := incumbent.take_unlawful()) is None:
+    if work.solver is None:
+        return
+    incumbent.judge_waiting()
+    if (plan := incumbent.take_unlawful()) is None:
         return
     wanted, ruled = plan.values(), work.instance.ruled
     # Most rules are kept by leaving their customers out, which gives a plan at once.

@@ -15,7 +15,7 @@ from uavdsl.optimiser.goals import SUMS, StageConstraints
 from uavdsl.optimiser.timetable import Departure, Timetable
 from uavdsl.planner.run import Run
 from uavdsl.planner.sorties.incumbent import Incumbent
-from uavdsl.solvers.types import Outcome, Solution
+from uavdsl.solvers.types import Enough, Outcome, Solution
 
 _SORTIES_TIMED_FREELY = 60
 _LEEWAY = 90
@@ -43,7 +43,7 @@ class SolverCalls:
         """Spent waiting for the solver."""
         self.warm = False
 
-    def choose(self, model: SortieModel, seconds: float) -> Answer:
+    def choose(self, model: SortieModel, seconds: float, enough: Enough | None = None) -> Answer:
         """Lets the solver choose among the model's candidates."""
         plans: list[Timetable | None] = [None]
         clashing = [np.zeros(0, dtype=np.int64)]
@@ -60,7 +60,7 @@ class SolverCalls:
             plans.append(plan)
 
         self._incumbent.offer()
-        outcome = self._solve(model, seconds, take)
+        outcome = self._solve(model, seconds, take, enough)
         return Answer(outcome, plans[-1], np.unique(np.concatenate(clashing)))
 
     def schedule_choice(self, candidates: Candidates, chosen: Ints, seconds: float) -> None:
@@ -90,10 +90,14 @@ class SolverCalls:
         self._incumbent.consider(Timetable(plan.instance, timed).compacted(), timed=True)
 
     def _solve(
-        self, model: SortieModel, seconds: float, take: Callable[[Solution], None]
+        self,
+        model: SortieModel,
+        seconds: float,
+        take: Callable[[Solution], None],
+        enough: Enough | None = None,
     ) -> Outcome:
         program, began = model.program(), time.monotonic()
-        outcome = self._run.solve(program, seconds, take)
+        outcome = self._run.solve(program, seconds, take, enough=enough)
         self.seconds += time.monotonic() - began
         self.warm = not outcome.killed
         return outcome

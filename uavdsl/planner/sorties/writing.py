@@ -46,7 +46,7 @@ def standalone(physics: Physics, settings: Settings, seconds: float) -> Program:
         lawful = judge if physics.mission.rules else None
         work = Workspace(Instance(physics), settings, 0.7 * seconds, None, lawful)
         run_stages(work)
-        work.incumbent.take_unlawful()
+        work.incumbent.judge_waiting()
     incumbent, goals = work.incumbent, physics.mission.goals
     incumbent.offer()
     start = list(incumbent.plan) if incumbent.suffices else []

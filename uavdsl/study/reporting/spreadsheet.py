@@ -99,6 +99,7 @@ def _record(
         "free_search": entry.free_search,
         "model": entry.model,
         "node": statistics.get("node", {}).get("version"),
+        "gap_limit": entry.gap,
     }
 
 

@@ -219,7 +219,9 @@ def _setup(row: ResultRow) -> tuple[str, ...]:
         f"{entry.solver} {versions.get('solver', '')} {versions.get('runtime', '')}".strip(),
         ", ".join(f"{n} {versions[n.lower()]}" for n in names if n.lower() in versions),
         f"{machine.get('host')}: {machine.get('processor')}, {machine.get('cores')} cores",
-        *(f"{n:g}" for n in (entry.threads, entry.time_limit_seconds, entry.memory_limit_mb)),
+        f"{entry.threads:g}",
+        f"{entry.time_limit_seconds:g}" + f", or a gap of {entry.gap * 100:g} %" * bool(entry.gap),
+        f"{entry.memory_limit_mb:g}",
     )
 
 
