@@ -1,5 +1,10 @@
-"""Lets another thread end a search. Its loops tell the time by `now`, which is where they hear."""
+"""Lets another thread, or the clock, end long work.
 
+A search tells the time by `now`, which is where it hears of the thread. Work that has no partial
+result, and so takes no deadline as an argument, calls `checkpoint`.
+"""
+
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +23,12 @@ class Cancelled(BaseException):
     """Like KeyboardInterrupt, it passes the handlers of ordinary errors."""
 
 
+class OutOfTime(BaseException):
+    """The deadline of `giving_up_at` has passed."""
+
+
 _event: ContextVar[Event | None] = ContextVar("cancel", default=None)
+_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 
 @contextmanager
@@ -36,3 +46,19 @@ def now() -> float:
     if (event := _event.get()) is not None and event.is_set():
         raise Cancelled
     return time.monotonic()
+
+
+@contextmanager
+def giving_up_at(deadline: float) -> Iterator[None]:
+    """Within this, and on this thread, `checkpoint` raises OutOfTime after that monotonic time."""
+    token = _deadline.set(deadline)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def checkpoint() -> None:
+    """Raises OutOfTime or Cancelled, but only within `giving_up_at`."""
+    if (deadline := _deadline.get()) < math.inf and now() > deadline:
+        raise OutOfTime

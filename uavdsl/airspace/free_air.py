@@ -7,6 +7,7 @@ import shapely
 from shapely import Geometry
 
 from uavdsl.arrays import Bools, Floats, Ints, ranks_within
+from uavdsl.cancelling import checkpoint
 
 # Sight is tested against walls set back by this many millimetres, so that a rounded corner, or a
 # line along a wall, is never a borderline case. It comes out of the obstacles' clearance.
@@ -34,6 +35,7 @@ class FreeAir:
 
     def sees(self, origin: Ints, targets: Ints) -> Bools:
         """Each wall that faces the origin hides the targets behind it, within its angle."""
+        checkpoint()
         points, rays = self._walls.points - origin, targets - origin
         facing = np.flatnonzero(cross(points, self._sides) > 0)
         starts, sides = points.take(facing, axis=0), self._sides.take(facing, axis=0)
@@ -83,6 +85,7 @@ class _Rings:
         # Scattered, so that a long row of nooks loses a third of them in each round.
         precedence = np.arange(1, len(self.points) + 1) * 2654435761 % 2**32
         for _ in range(_MOST_ROUNDS_OF_FILLING):
+            checkpoint()
             claim = np.zeros_like(precedence)
             empty = self._empty_nooks(places)
             claim[empty] = precedence[empty]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.arrays import Bools, Ints
+from uavdsl.cancelling import checkpoint
 
 _UNREACHED = 2**61
 _NANOMETRES = 10**6
@@ -57,6 +58,7 @@ def shortest_paths(graph: Graph) -> Paths:
     last = np.full(graph.direct.shape, departure)
     total = np.full(graph.direct.shape, _UNREACHED)
     for place, entries in enumerate(graph.entries):
+        checkpoint()
         direct = graph.direct[place]
         if len(entries):
             _improve(total[place], last[place], reach, entries, ways_in[place])
@@ -87,6 +89,7 @@ def _spread(graph: Graph, reach: Ints, previous: Ints) -> None:
 
 def _improve(best: Ints, came_by: Ints, reach: Ints, by: Ints, weights: Ints) -> bool:
     """Takes every way over one of the corners `by`, and its link, that beats the best so far."""
+    checkpoint()
     offers = reach.take(by, axis=0)
     offers += weights[:, None]
     least = offers.min(axis=0)

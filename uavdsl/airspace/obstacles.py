@@ -9,6 +9,7 @@ from shapely import Geometry
 
 from uavdsl.airspace.zones import Zone
 from uavdsl.arrays import Floats, Ints
+from uavdsl.cancelling import checkpoint
 from uavdsl.mission import CircleZone
 
 CLEARANCE = 20.0
@@ -37,6 +38,7 @@ def obstacles(zones: Sequence[Zone], places: Ints) -> Geometry:
 
 
 def _round_polygon(zone: Zone) -> Geometry:
+    checkpoint()
     if zone.reach == 0:
         return zone.core.buffer(CLEARANCE, join_style="mitre")
     return zone.core.buffer(zone.reach * _MARGIN_BULGE + CLEARANCE, _SIDES_OF_A_QUARTER_TURN)
@@ -44,6 +46,7 @@ def _round_polygon(zone: Zone) -> Geometry:
 
 def _round_circle(zone: Zone, places: Ints, cores: Sequence[Geometry], reaches: Floats) -> Geometry:
     """Every side is a tangent. One faces each close place or zone, which a corner could cover."""
+    checkpoint()
     centre, radius = shapely.get_coordinates(zone.core)[0], zone.reach + CLEARANCE
     nearest = shapely.get_coordinates(shapely.shortest_line(zone.core, cores))[1::2]
     offsets = np.concatenate([places, nearest]) - centre

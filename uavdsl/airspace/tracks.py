@@ -1,9 +1,13 @@
 """The paths between all places, stored as one tree for each place of departure."""
 
+from functools import cached_property
+from itertools import pairwise
+
 import numpy as np
 
 from uavdsl.airspace.graph import Graph, Paths
-from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.arrays import Bools, Floats, Ints, ranks_within
+from uavdsl.cancelling import checkpoint
 from uavdsl.mission import Point
 
 
@@ -29,35 +33,52 @@ class Tracks:
         used = np.arange(len(parents)) < count
         fresh = tips.ravel()
         while len(fresh := fresh[~used[fresh]]):
+            checkpoint()
             used[fresh] = True
             fresh = parents[fresh]
-        kept, renumbered = np.flatnonzero(used), np.cumsum(used) - 1
+        # Bends are numbered by depth, so that each level is a slice.
+        levels, waiting = [own], np.flatnonzero(used)[count:]
+        waiting = waiting[np.argsort(parents[waiting], kind="stable")]
+        children = np.bincount(parents[waiting], minlength=len(parents))
+        first_child = np.cumsum(children) - children
+        while (sizes := children[levels[-1]]).any():
+            checkpoint()
+            levels.append(waiting[np.repeat(first_child[levels[-1]], sizes) + ranks_within(sizes)])
+        kept, renumbered = np.concatenate(levels), np.empty_like(parents)
+        renumbered[kept] = np.arange(len(kept))
 
         self.last_bend: Ints = np.ascontiguousarray(renumbered[tips].T)
         """By tail and head. The tail itself if the leg is straight, or if there is no path."""
         self.parent: Ints = renumbered[parents[kept]]
-        self.points: Ints = np.concatenate([graph.places, graph.corners[kept[count:] // count - 1]])
-        self.depth: Ints = np.zeros(len(kept), dtype=np.int64)
+        self._vertices = np.concatenate([graph.places, graph.corners])
+        self._vertex = np.concatenate([own, kept[count:] // count - 1 + count])
+        self.points: Ints = self._vertices.take(self._vertex, axis=0)
+        self.depth: Ints = np.repeat(np.arange(len(levels)), list(map(len, levels)))
         """How many pieces lead to each bend."""
-        self._levels: list[Ints] = []
-        waiting = np.arange(count, len(kept))
-        while len(waiting):
-            above = self.parent[waiting]
-            ready = (above < count) | (self.depth[above] > 0)
-            self._levels.append(waiting[ready])
-            self.depth[waiting[ready]] = len(self._levels)
-            waiting = waiting[~ready]
+        self._levels = [slice(*ends) for ends in pairwise(np.cumsum(list(map(len, levels))))]
 
     @property
     def straight(self) -> bool:
         """Whether no leg has a bend."""
         return not self._levels
 
+    @property
+    def pieces(self) -> Floats:
+        """Metres east and north of each piece that ends at a bend. Many bends share one."""
+        ends, starts = np.divmod(self._distinct_pieces[0], len(self._vertices))
+        return (self._vertices[ends] - self._vertices[starts]) / 1000
+
+    @cached_property
+    def _distinct_pieces(self) -> tuple[Ints, Ints]:
+        keys = self._vertex * len(self._vertices) + self._vertex[self.parent]
+        distinct = np.unique(keys)
+        return distinct, np.searchsorted(distinct, keys)
+
     def accumulate(self, values: Floats, combine: np.ufunc) -> Floats:
-        """From a value for the piece that ends at each bend, one for the whole way there."""
-        totals = values.copy()
+        """From a value for each of the `pieces`, one for the whole way to each bend."""
+        totals = values.take(self._distinct_pieces[1])
         for level in self._levels:
-            totals[level] = combine(totals[level], totals[self.parent[level]])
+            combine(totals[level], totals.take(self.parent[level]), out=totals[level])
         return totals
 
     def track(self, tail: Point, head: Point) -> tuple[Point, ...]:

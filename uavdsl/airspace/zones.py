@@ -8,6 +8,7 @@ import shapely
 from shapely import Geometry
 
 from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.cancelling import checkpoint
 from uavdsl.mission import CircleZone, PolygonZone
 
 _NOISE = 1e-3
@@ -49,6 +50,7 @@ class Zones:
 
     def near(self, shape: Geometry, distance: float = 0.0) -> list[Zone]:
         """Those that come within `distance` of the shape, in the mission's order."""
+        checkpoint()
         box = shapely.bounds(shape)
         lows, highs = self._boxes[:, :2] - distance, self._boxes[:, 2:] + distance
         close = np.flatnonzero(((lows <= box[2:]) & (highs >= box[:2])).all(axis=1))
@@ -72,6 +74,7 @@ def stay_out(shapes: Sequence[Geometry], zones: Sequence[Zone]) -> Bools:
     clear = np.ones(len(shapes), dtype=bool)
     tree = shapely.STRtree(shapes)
     for zone in zones:
+        checkpoint()
         if zone.reach > _NOISE:
             clear[tree.query(zone.core, "dwithin", zone.reach - _NOISE)] = False
     # United first: the border between two neighbours is no way through.

@@ -16,6 +16,7 @@ from uavdsl.mission import Goal, Mission, Strategy
 from uavdsl.planner.planning import plan_on, start_solver
 from uavdsl.planner.progress import Interrupted, Progress, SearchError
 from uavdsl.planner.settings import Settings
+from uavdsl.planner.time_limit import route_by
 from uavdsl.plans import Plan, Status
 from uavdsl.plans.figures import counted
 from uavdsl.solvers import Toolchain
@@ -70,6 +71,7 @@ class Runner:
         return self._remaining() > _SHORTEST_RUN
 
     def plan(self, mission: Mission, runs_left: int, stage: str) -> Plan:
+        route_by(mission, self._deadline)  # A run's share of the time may be too little for it.
         if not self._warm:
             # A solver that overruns is restarted, so short runs on a cold one would all fail.
             solver = start_solver(self._toolchain, mission, self._settings)

@@ -1,7 +1,6 @@
 """What the commands that plan share: a mission, a warm solver, one clock, and the way out."""
 
 import sys
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +19,7 @@ from uavdsl.planner.planning import open_toolchain, plan_on, start_solver
 from uavdsl.planner.progress import Interrupted, SearchError
 from uavdsl.planner.replanning.request import Request, request_of
 from uavdsl.planner.settings import Settings
+from uavdsl.planner.time_limit import TimeLimit
 from uavdsl.plans import WARNING, Plan, load_plan
 
 _MOST_SHARE_FOR_A_REPORT = 0.4
@@ -35,6 +35,7 @@ class Job:
         self._path = path
         self._settings = settings
         self._started = started
+        self.limit = TimeLimit(started, settings.time_limit)
         self._quiet = quiet
         self._verbose = verbose and not quiet
         self._toolchain = open_toolchain(settings)
@@ -56,9 +57,6 @@ class Job:
     def __exit__(self, *_: object) -> None:
         interrupts.hold()
         self._toolchain.close()
-
-    def remaining(self) -> float:
-        return max(self._started + self._settings.time_limit - time.monotonic(), 0.0)
 
     def warm_up(self) -> None:
         start_solver(self._toolchain, self.mission, self._settings)
@@ -83,6 +81,7 @@ class Job:
         if not (page or folder or kinds):
             return
         from uavdsl.output.report import expected_seconds
+        from uavdsl.output.report.allowance import Allowance
         from uavdsl.output.report.writing import ReportFiles
 
         files = ReportFiles(page, folder, kinds)
@@ -95,10 +94,13 @@ class Job:
             if interrupts.received() and needed > _LONGEST_REPORT_AFTER_A_SIGNAL:
                 terminal.say("the report is left out; `uavdsl report` draws it from a saved plan")
                 return
+            allowance = Allowance(self.limit.overtime_end)
             with interrupts.allowed(), self.busy("drawing the report"):
-                written = files.write(self.mission, plan)
+                written = files.write(self.mission, plan, allowance)
             if not self._quiet:
                 terminal.say(str(written))
+                if allowance.left_out:
+                    terminal.say(f"warning: {allowance.notice()}")
 
         self._draw_report = draw
         limit = self._settings.time_limit

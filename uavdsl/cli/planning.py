@@ -120,7 +120,9 @@ def compile(
         if solver is not None or report or figures or figure_formats:
             raise InputError("--solver and reports take one mission; `uavdsl compare` runs many")
         paths, folder = [mission_path, *more_paths], output or Path("build", "set")
-        _compile_set(paths, folder, settings, as_json=as_json, quiet=quiet)
+        _compile_set(
+            paths, folder, settings, context.obj + settings.time_limit, as_json=as_json, quiet=quiet
+        )
         return
     if solver is None and (report or figures or figure_formats):
         raise InputError("a report needs a plan: add --solver NAME, or --solver auto")
@@ -137,7 +139,7 @@ def compile(
             job.warm_up()
         share = _SHARE_BEFORE_PLANNING if solver else _SHARE_ALONE
         with job.busy("writing the model"):
-            compiled = compile_with(job.mission, settings, job.remaining() * share)
+            compiled = compile_with(job.mission, settings, job.limit.end, share)
             compiled.write(folder)
         *others, last = map(str, files.values())
         written = f"wrote {', '.join(others)} and {last}"
@@ -153,7 +155,13 @@ def compile(
 
 
 def _compile_set(
-    paths: list[Path], folder: Path, settings: "Settings", *, as_json: bool, quiet: bool
+    paths: list[Path],
+    folder: Path,
+    settings: "Settings",
+    deadline: float,
+    *,
+    as_json: bool,
+    quiet: bool,
 ) -> None:
     """Nothing is written unless every mission compiles."""
     from uavdsl.files import check_writable
@@ -182,7 +190,7 @@ def _compile_set(
                 "compile this mission alone"
             )
         with blaming(str(path)):
-            instances[data[path].name] = compile_with(mission, settings, settings.time_limit)
+            instances[data[path].name] = compile_with(mission, settings, deadline)
     write_set(folder, instances)
     if as_json:
         files = {"model": str(model), "data": [*map(str, data.values())], "checker": str(checker)}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.cancelling import checkpoint
 from uavdsl.flight.network import Network
 from uavdsl.flight.phases import Phases
 from uavdsl.flight.power import Number, PowerModel, PowerModels, power_model
@@ -81,11 +82,12 @@ class Legs:
         drag, slowest = self.power.drag(airspeed) * time, None
         if not self.network.straight:
             bend = self.network.last_bend(tail, head)
-            time_before, drag_before, pace_before, slowest_before = self._up_to_bends
-            pace = time / airspeed + pace_before[bend]
-            time, drag = time + time_before[bend], drag + drag_before[bend]
-            if self._strategy is Strategy.CONSTANT_GROUND_SPEED:
-                slowest = np.minimum(airspeed, slowest_before[bend]).reshape(shape)
+            time_before, drag_before, *varying = (each[bend] for each in self._up_to_bends)
+            last, time, drag = time, time + time_before, drag + drag_before
+            if varying:
+                pace_before, slowest_before = varying
+                pace = last / airspeed + pace_before
+                slowest = np.minimum(airspeed, slowest_before).reshape(shape)
                 np.divide(time, pace, out=airspeed, where=(pace > 0) & (time < NEVER))
         if self.fleet.measured:
             stretch = 1 + self.phases.acceleration / np.where(time > 0, time, np.inf)
@@ -100,13 +102,19 @@ class Legs:
 
     @cached_property
     def _up_to_bends(self) -> tuple[Floats, ...]:
-        """Over the pieces that lead to each bend: time, drag, time ÷ airspeed, least airspeed."""
+        """Over the pieces that lead to each bend: time and drag; and if the airspeed varies,
+        time ÷ airspeed and the least airspeed."""
+        checkpoint()
         bends = self.network.bends
         assert bends is not None
-        airspeed, time = self._fly_pieces(self.network.pieces_before_bends())
-        drag = self.power.drag(airspeed) * time
-        sums = (bends.accumulate(values, np.add) for values in (time, drag, time / airspeed))
-        return (*sums, bends.accumulate(np.where(time > 0, airspeed, np.inf), np.minimum))
+        airspeed, time = self._fly_pieces(bends.pieces)
+        terms: list[tuple[Floats, np.ufunc]] = [
+            (time, np.add),
+            (self.power.drag(airspeed) * time, np.add),
+        ]
+        if self._strategy is Strategy.CONSTANT_GROUND_SPEED:
+            terms += [(time / airspeed, np.add), (np.where(time > 0, airspeed, np.inf), np.minimum)]
+        return tuple(bends.accumulate(*term) for term in terms)
 
     def _fly_pieces(self, steps: Floats) -> tuple[Floats, Floats]:
         wind = complex(*self.weather.wind.vector)

@@ -126,11 +126,6 @@ class Network:
             return (self.positions[head] - self.positions[tail]) / 1000
         return (self.positions[head] - self.bends.points[self.last_bend(tail, head)]) / 1000
 
-    def pieces_before_bends(self) -> Floats:
-        """Metres east and north of the piece that ends at each bend."""
-        assert self.bends is not None
-        return (self.bends.points - self.bends.points[self.bends.parent]) / 1000
-
     def connected(self, tail: Ints, head: Ints) -> Bools:
         """Whether the airspace leaves any way to fly the leg."""
         if self.tracks is None:
@@ -153,4 +148,4 @@ class Network:
     @cached_property
     def _metres_to_bends(self) -> Floats:
         assert self.bends is not None
-        return self.bends.accumulate(np.hypot(*self.pieces_before_bends().T), np.add)
+        return self.bends.accumulate(np.hypot(*self.bends.pieces.T), np.add)

@@ -53,10 +53,18 @@ def routes_of(flights: Sequence[Flight]) -> Routes:
 class Physics:
     """The way into this package: a mission's networks, legs and separation, each made once."""
 
-    def __init__(self, mission: Mission, commitments: Commitments = NO_COMMITMENTS) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        commitments: Commitments = NO_COMMITMENTS,
+        lifted: frozenset[int] = frozenset(),
+    ) -> None:
+        """The zones of those numbers are `lifted` in every window."""
         self.commitments = commitments
         self.mission, network_of = mission, cache(partial(Network, mission))
-        self.networks = [network_of(mission.airspace.lifted(each)) for each in mission.windows]
+        self.networks = [
+            network_of(mission.airspace.lifted(each) | lifted) for each in mission.windows
+        ]
         """By window. Those in which the same zones count share one."""
         self.network = self.networks[0]
         """For all that is the same in every window."""

@@ -54,11 +54,15 @@ def survival(sorties: Exposures, centre: complex, radius: float) -> Ints:
     return _DiscTest(sorties, centre, np.full(len(sorties), float(radius))).answers
 
 
-def v_min(sorties: Exposures) -> VMin:
-    """The weakest wind that each sortie does not survive, by bisection on the radius."""
+def v_min(sorties: Exposures, *, least_only: bool = False) -> VMin:
+    """The weakest wind that each sortie does not survive, by bisection on the radius.
+
+    With `least_only`, a sortie is dropped once its `safe` shows that another's is less.
+    """
     witness = np.full(len(sorties), np.nan, dtype=np.complex128)
     safe = np.zeros(len(sorties), dtype=np.int64)
-    unsafe, fails = np.full((2, len(sorties)), round(STRONGEST_WIND * _STEPS_PER_MS) + 1)
+    beyond = round(STRONGEST_WIND * _STEPS_PER_MS) + 1
+    unsafe, fails = np.full((2, len(sorties)), beyond)
 
     def test(rows: Bools, steps: Ints) -> Bools:
         found = _DiscTest(sorties, 0j, rows * steps / _STEPS_PER_MS)
@@ -66,12 +70,16 @@ def v_min(sorties: Exposures) -> VMin:
         fails[failed], witness[failed] = steps[failed], found.witness[failed]
         return np.asarray(found.answers == Survival.SAFE)
 
-    while (open_rows := unsafe - safe > 1).any():
+    def wanted() -> Bools:
+        return np.asarray((safe < unsafe.min(initial=beyond)) | (not least_only))
+
+    while (open_rows := (unsafe - safe > 1) & wanted()).any():
         middle = (safe + unsafe) // 2
         passed = test(open_rows, middle)
-        safe, unsafe = np.where(passed, middle, safe), np.where(passed, unsafe, middle)
+        safe = np.where(open_rows & passed, middle, safe)
+        unsafe = np.where(open_rows & ~passed, middle, unsafe)
     # A limit that lies on a step leaves that step undecided, but not the next.
-    test(fails > unsafe + 1, unsafe + 1)
+    test((fails > unsafe + 1) & wanted(), unsafe + 1)
     return VMin(safe / _STEPS_PER_MS, (fails - 1) / _STEPS_PER_MS, witness)
 
 

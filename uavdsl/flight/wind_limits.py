@@ -20,8 +20,10 @@ class SortieLimits(NamedTuple):
     fly_by: WindLimit
 
 
-def wind_limits(physics: Physics, flights: Sequence[Flight]) -> list[SortieLimits]:
-    """One for each flight."""
+def wind_limits(
+    physics: Physics, flights: Sequence[Flight], *, least_only: bool = False
+) -> list[SortieLimits]:
+    """One for each flight. With `least_only`, those that are not the least may be understated."""
     mission, found = physics.mission, {}
     holds_airspeed = mission.strategy is Strategy.CONSTANT_AIRSPEED
     # Of a window, only the tracks and the air density matter.
@@ -33,7 +35,7 @@ def wind_limits(physics: Physics, flights: Sequence[Flight]) -> list[SortieLimit
         )
     for batch in batches.values():
         sorties = Exposures(physics, batch[0].fleet, batch[0].window, routes_of(batch))
-        safe, _, witness = v_min(sorties)
+        safe, _, witness = v_min(sorties, least_only=least_only)
         flyable = np.isfinite(sorties.energy(np.arange(len(batch)), np.nan_to_num(witness)[None]))[
             0
         ]

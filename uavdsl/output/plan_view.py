@@ -68,7 +68,9 @@ def v_min_meaning(limit: WindLimit | None) -> str:
 
 def hardest_first(unserved: Iterable[Unserved]) -> list[Unserved]:
     """A customer that no plan can serve matters more than one that the fleet is too busy for."""
-    return sorted(unserved, key=lambda entry: entry.reason in ("fleet_busy", "not_required"))
+    return sorted(
+        unserved, key=lambda entry: entry.reason in ("fleet_busy", "not_required", "not_examined")
+    )
 
 
 def proof_text(goal: GoalResult, plan: Plan) -> str:

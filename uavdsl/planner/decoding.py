@@ -17,6 +17,7 @@ from uavdsl.tolerances import STRONGEST_WIND
 from uavdsl.verifier.deliveries import mass_tolerance
 
 _REMEMBERED_FLIGHTS = 20_000
+_REMEMBERED_PLANS = 8
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,9 @@ class Decoder:
         self._customers = dict(enumerate(self._mission.customers, len(self._mission.bases)))
         self._tolerance = mass_tolerance(physics.mission)
         self._log = lru_cache(_REMEMBERED_FLIGHTS)(physics.log)
-        self._limits: dict[Flight, SortieLimits] = {}
+        self._least_limits = lru_cache(_REMEMBERED_PLANS)(
+            lambda routes: wind_limits(physics, list(routes), least_only=True)
+        )
 
     def candidate(self, flights: Sequence[Flight], *, by_solver: bool) -> Candidate:
         """The flights with their UAVs and their value in every goal."""
@@ -86,12 +89,7 @@ class Decoder:
         return min((each.fly_by for each in self._limits_of(flights)), default=None)
 
     def _limits_of(self, flights: Sequence[Flight]) -> list[SortieLimits]:
-        routes = {replace(flight, takeoff=0) for flight in flights}
-        if len(self._limits) > _REMEMBERED_FLIGHTS:
-            self._limits.clear()
-        new = list(routes - self._limits.keys())
-        self._limits.update(zip(new, wind_limits(self._physics, new), strict=True))
-        return [self._limits[route] for route in routes]
+        return self._least_limits(frozenset(replace(flight, takeoff=0) for flight in flights))
 
     def stated(self, goal: Goal, cost: float) -> float:
         """For the whole day, as the plan file has it. Frailty stays as it is."""

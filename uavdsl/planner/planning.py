@@ -3,12 +3,13 @@
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from uavdsl.cancelling import Event, cancellable
+from uavdsl.cancelling import Cancelled, Event, cancellable
 from uavdsl.errors import InputError
 from uavdsl.files import make_folder, write_text
 from uavdsl.language.moments import Moment
@@ -16,7 +17,8 @@ from uavdsl.mission import Mission
 from uavdsl.planner.progress import Progress
 from uavdsl.planner.replanning.request import Request, request_of
 from uavdsl.planner.settings import DEFAULT_TIME_LIMIT, Settings, read_gap, require_mission
-from uavdsl.plans import Plan
+from uavdsl.planner.time_limit import NO_TIME_TO_ROUTE, route_by
+from uavdsl.plans import GoalResult, Plan, Status
 from uavdsl.resources import MZN_DIR
 from uavdsl.solvers import Solver, Toolchain
 
@@ -141,9 +143,38 @@ def plan_on(
     from uavdsl.planner.replanning.situation import Situation
     from uavdsl.planner.run import Run
 
+    try:
+        if not route_by(mission, started + float(settings.time_limit)):
+            note = f"No plan was looked for: {NO_TIME_TO_ROUTE}."
+            return _unplanned(mission, settings, solver, started, note)
+    except Cancelled:
+        return _unplanned(mission, settings, solver, started, "The search was cancelled.")
     situation = Situation(mission, request) if request else None
     run = Run(mission, settings, solver, started, on_progress, situation)
     return run.complete(formulation_of(settings).solve)
+
+
+def _unplanned(
+    mission: Mission, settings: Settings, solver: Solver, started: float, note: str
+) -> Plan:
+    """Without tracks nothing is known, not even of the sorties that are flown."""
+    from uavdsl.planner.statistics import Statistics, solver_run
+
+    record = solver_run(solver.info, settings, Statistics(), by_solver=False)
+    return Plan(
+        mission=mission.name,
+        status=Status.UNKNOWN,
+        sorties=(),
+        satisfaction_percent=0.0,
+        energy_kj=0.0,
+        distance_m=0.0,
+        flight_time_s=0,
+        makespan_s=0,
+        goals=tuple(GoalResult(name=goal.value) for goal in mission.goals),
+        notes=(note,),
+        solver=replace(record, seconds=round(time.monotonic() - started, 3)),
+        _mission=mission,
+    )
 
 
 def formulation_of(settings: Settings) -> ModuleType:
@@ -190,6 +221,16 @@ def write_set(folder: str | os.PathLike[str], instances: Mapping[str, CompiledMo
     make_folder(folder)
     for name, text in (texts | ({CHECKER_FILE: shared.checker} if shared.checker else {})).items():
         write_text(Path(folder, name), text)
+    if not shared.checker:
+        _remove_our_checker(Path(folder, CHECKER_FILE))
+
+
+def _remove_our_checker(path: Path) -> None:
+    """That of an earlier model would pass solutions that break this one. The user's own stays."""
+    with suppress(OSError):
+        ours = (checker.read_bytes().splitlines()[0] for checker in MZN_DIR.glob("*.mzc.mzn"))
+        if path.is_file() and path.read_bytes().startswith(tuple(ours)):
+            path.unlink()
 
 
 def compile(
@@ -210,14 +251,21 @@ def compile(
         presolve=presolve,
     )
     mission = require_mission(mission)
-    return compile_with(mission, settings, float(time_limit))
+    return compile_with(mission, settings, time.monotonic() + float(time_limit))
 
 
-def compile_with(mission: Mission, settings: Settings, seconds: float) -> CompiledModel:
-    """`compile` with options that have been checked, in so many seconds."""
+def compile_with(
+    mission: Mission, settings: Settings, deadline: float, share: float = 1
+) -> CompiledModel:
+    """`compile` with options that have been checked. Routing may take until the deadline, and the
+    model that share of what is then left."""
     from uavdsl.flight.sortie import Physics
 
-    program = formulation_of(settings).standalone(Physics(mission), settings, seconds)
+    formulation = formulation_of(settings)
+    if not route_by(mission, deadline):
+        raise InputError(NO_TIME_TO_ROUTE)
+    seconds = max(deadline - time.monotonic(), 0) * share
+    program = formulation.standalone(Physics(mission), settings, seconds)
     checker = checker_of(mission, settings)
     return CompiledModel(settings.chosen_formulation, program.model, program.data, checker)
 

@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from contextlib import suppress
+from dataclasses import replace
 
-from uavdsl.cancelling import Cancelled
+from uavdsl.cancelling import Cancelled, OutOfTime, giving_up_at
 from uavdsl.errors import MissionError, ToolchainError
 from uavdsl.flight.commitments import NO_COMMITMENTS, Commitments
 from uavdsl.flight.sortie import Flight, Physics
@@ -17,7 +18,8 @@ from uavdsl.planner.replanning.situation import Situation
 from uavdsl.planner.replanning.warnings import warning_notes
 from uavdsl.planner.settings import Settings
 from uavdsl.planner.standing import Bound, Standing
-from uavdsl.planner.statistics import Statistics
+from uavdsl.planner.statistics import Statistics, solver_run
+from uavdsl.planner.time_limit import TimeLimit, with_a_try
 from uavdsl.planner.unserved import explain_unserved
 from uavdsl.plans import GoalResult, Plan, SolverRun, Sortie, Status
 from uavdsl.solvers import Solver
@@ -29,9 +31,11 @@ STAGE_SHARE = 0.6
 
 # Kept back from the search to stop the solver, verify and print.
 _CLOSING_SECONDS = 0.2
-_CLOSING_SECONDS_PER_CUSTOMER = 0.0012
+_CLOSING_SECONDS_PER_CUSTOMER = 0.0008
 _CLOSING_SECONDS_PER_PAIRING = 0.0001
-_MOST_CLOSING_SHARE = 0.2
+_MOST_CLOSING_SHARE = 0.3
+_VERIFICATIONS_TO_CLOSE = 3
+"""Checking, tracing and printing the result take as long as so many checks of a plan."""
 _BREACHES_SHOWN = 5
 _FAIR_SECONDS = 3.0
 """A solver that is stopped sooner than this may only have been starting, or flattening."""
@@ -93,15 +97,24 @@ class Run:
         self._seconds_in_solver = 0.0
         self._in_solver = False
         self._statistics = Statistics()
-        limit = float(settings.time_limit)
+        self._limit = limit = TimeLimit(started, float(settings.time_limit))
+        self._verifying = 0.0
+        """Seconds that the last verification took."""
         closing = _CLOSING_SECONDS + _CLOSING_SECONDS_PER_CUSTOMER * len(mission.customers)
         closing += _CLOSING_SECONDS_PER_PAIRING * len(mission.fleets) * len(mission.windows)
-        self._deadline = started + limit - min(closing, limit * _MOST_CLOSING_SHARE)
+        self._deadline = limit.end - min(closing, limit.seconds * _MOST_CLOSING_SHARE)
+        self.overtime = max(limit.overtime_end - closing - self._deadline, 0)
+        """Seconds beyond `remaining` that the solver's last step may take."""
 
     @property
     def solver_info(self) -> SolverInfo:
         """Of the solver that the user named."""
         return self._solver.info
+
+    @property
+    def solver_is_warm(self) -> bool:
+        """If not, its next call takes longer."""
+        return self._solver.is_warm
 
     @property
     def best(self) -> Candidate | None:
@@ -120,7 +133,8 @@ class Run:
 
     def _conclude(self, search: Callable[["Run"], None]) -> Plan:
         try:
-            search(self)
+            with giving_up_at(with_a_try(self._limit.overtime_end)), suppress(OutOfTime):
+                search(self)
         except Cancelled:
             return self._result("The search was cancelled.")
         except MemoryError:
@@ -166,6 +180,10 @@ class Run:
     def remaining(self) -> float:
         """Seconds left for the search."""
         return max(self._deadline - time.monotonic(), 0.0)
+
+    def go_into_overtime(self) -> None:
+        """Lets the solver work for the `overtime` too."""
+        self._deadline, self.overtime = self._deadline + self.overtime, 0
 
     def is_within_gap(self, goal: Goal, values: Values, standing: Standing | None = None) -> bool:
         """Whether such a plan would state a gap in the goal that the user's `gap` allows."""
@@ -288,7 +306,9 @@ class Run:
             self.settle(last)
 
     def _lead_with(self, candidate: Candidate) -> None:
+        began = time.monotonic()
         self._verify(self._plan(candidate), tolerated="satisfaction")
+        self._verifying = time.monotonic() - began
         self._leader = candidate
         self.standing.record(candidate.values)
 
@@ -371,10 +391,11 @@ class Run:
             wind_to_fly_by=self._decoder.wind_to_fly_by(chosen.flights),
             status=status,
             goals=self._goals(),
-            unserved=explain_unserved(self.physics, standing, self._leader, grounded.missing),
             notes=notes,
-            _lists_unserved=True,
         )
+        until = with_a_try(self._limit.overtime_end - _VERIFICATIONS_TO_CLOSE * self._verifying)
+        unserved = explain_unserved(self.physics, standing, self._leader, grounded.missing, until)
+        plan = replace(plan, unserved=unserved, _lists_unserved=True)
         self._verify(plan, tolerated=None if plan.found else "satisfaction")
         plan = self._verifier.with_tracks(self._verifier.with_closest_approach(plan))
         if self.situation:
@@ -386,21 +407,5 @@ class Run:
         statistics.before_call(self._goals())
         busy = time.monotonic() - self._created
         statistics.tabulate_seconds = busy - self._seconds_in_solver - statistics.verify_seconds
-        info = self._solver.info
-        return SolverRun(
-            name=info.name,
-            version=info.version,
-            minizinc=info.minizinc,
-            formulation=self.settings.chosen_formulation,
-            statistics={
-                "runtime": info.runtime,
-                **({"node": asdict(info.node)} if info.node else {}),
-                "seed": int(self.settings.seed),
-                "threads": self.settings.chosen_threads,
-                "presolve": self.settings.presolve,
-                "time_limit_seconds": float(self.settings.time_limit),
-                **({"gap": self.settings.gap} if self.settings.gap else {}),
-                "by_solver": best is not None and best.by_solver,
-                **statistics.as_json(),
-            },
-        )
+        by_solver = best is not None and best.by_solver
+        return solver_run(self.solver_info, self.settings, statistics, by_solver=by_solver)

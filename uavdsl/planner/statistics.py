@@ -4,8 +4,9 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from uavdsl.plans import GoalResult
-from uavdsl.solvers.types import Outcome, Verdict
+from uavdsl.planner.settings import Settings
+from uavdsl.plans import GoalResult, SolverRun
+from uavdsl.solvers.types import Outcome, SolverInfo, Verdict
 
 _PEAKS = ("peak", "max")
 _NOT_ADDITIVE = ("objective", "bound", "seed")
@@ -67,3 +68,26 @@ class Statistics:
             name: round(value, 3) if isinstance(value, float) else value
             for name, value in asdict(self).items()
         }
+
+
+def solver_run(
+    info: SolverInfo, settings: Settings, statistics: Statistics, *, by_solver: bool
+) -> SolverRun:
+    """The plan's `solver`, but for its seconds."""
+    return SolverRun(
+        name=info.name,
+        version=info.version,
+        minizinc=info.minizinc,
+        formulation=settings.chosen_formulation,
+        statistics={
+            "runtime": info.runtime,
+            **({"node": asdict(info.node)} if info.node else {}),
+            "seed": int(settings.seed),
+            "threads": settings.chosen_threads,
+            "presolve": settings.presolve,
+            "time_limit_seconds": float(settings.time_limit),
+            **({"gap": settings.gap} if settings.gap else {}),
+            "by_solver": by_solver,
+            **statistics.as_json(),
+        },
+    )

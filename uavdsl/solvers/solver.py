@@ -190,6 +190,11 @@ class Solver:
         self._loading_seconds = 0.0
 
     @property
+    def is_warm(self) -> bool:
+        """Whether its processes have seen a call through, so that the next has none to start."""
+        return all(worker.is_warm for worker in self._workers)
+
+    @property
     def has_free_search(self) -> bool:
         """One that has none follows the model's search, whatever `solve` is told."""
         return "-f" in self._offer.flags

@@ -58,6 +58,7 @@ class Child:
         self._label = label
         self._ready = False
         self._killed = False
+        self.has_served = False
         self._killing = threading.Lock()
         self._errors = tempfile.TemporaryFile("a+b")  # noqa: SIM115
         try:
@@ -104,6 +105,7 @@ class Child:
                 raise ToolchainError(f"{self._label} failed: {said}")
             if message["type"] not in ("error", "warning"):
                 yield message
+        self.has_served = True
         if message["code"] != 0:
             raise self._failure(message["code"])
 
@@ -155,6 +157,10 @@ class Worker:
         self._command = [*command, str(scratch)]
         self._child: Child | None = None
         self._lock = threading.Lock()
+
+    @property
+    def is_warm(self) -> bool:
+        return (child := self._child) is not None and child.has_served and child.alive
 
     def start(self) -> Child:
         with self._lock:

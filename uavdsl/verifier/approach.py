@@ -28,6 +28,9 @@ class _Move(NamedTuple):
     start: complex
     end: complex
     flown: Trip
+    middle: complex
+    reach: float
+    """It stays within so many metres of its `middle`."""
 
     def at(self, second: float) -> complex:
         share = (second - self.begins) / (self.ends - self.begins) if self.ends > self.begins else 0
@@ -77,6 +80,8 @@ def _in_the_air_together(sorties: Sequence[Trip]) -> Iterator[tuple[_Move, _Move
 def _approach(
     early: _Move, late: _Move, within: float, span: tuple[float, float] = _ALWAYS
 ) -> Approach | None:
+    if abs(early.middle - late.middle) - early.reach - late.reach > within + _SAME_METRES:
+        return None
     begins, ends = max(late.begins, span[0]), min(early.ends, late.ends, span[1])
     if begins > ends:
         return None
@@ -92,7 +97,9 @@ def _approach(
 def _moves(flown: Trip) -> Iterator[_Move]:
     corners = [corner for leg in flown.legs for corner in leg.corners()]
     moves = [(a, b) for a, b in pairwise(corners) if b[0] > a[0]] or [(corners[0], corners[0])]
-    return (_Move(a[0], b[0], _metres(a[1]), _metres(b[1]), flown) for a, b in moves)
+    for a, b in moves:
+        start, end = _metres(a[1]), _metres(b[1])
+        yield _Move(a[0], b[0], start, end, flown, (start + end) / 2, abs(end - start) / 2)
 
 
 def _metres(point: Point) -> complex:

@@ -11,6 +11,7 @@ from uavdsl.errors import ToolchainError
 from uavdsl.mission import Goal, Mission
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
+from uavdsl.planner.time_limit import route_by
 from uavdsl.plans import INTERNAL_ERROR, Plan
 from uavdsl.plans.figures import number, percent
 from uavdsl.solvers import Toolchain
@@ -43,8 +44,9 @@ def explain(
         return plan
 
     announce("planning the mission as it stands")
+    routed = route_by(mission, deadline)  # A probe's share of the time may be too little for it.
     present = probe(mission, remaining() * _SHARE_OF_FIRST_PLAN)
-    if not present.found:
+    if routed and not present.found:
         present = probe(mission, remaining())
     required = mission.required_satisfaction or 0
     target = required if reached(present) < required - NOISE else 100.0

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -40,6 +40,11 @@ def analyse(mission: Mission, plan: Plan) -> Resistance:
     """The plan need not be valid, but its names must be the mission's."""
     if not isinstance(mission, Mission) or not isinstance(plan, Plan):
         raise InputError("expected a Mission and a Plan, as `load` and `load_plan` give them")
+    return Resistance(tuple(window_by_window(mission, plan)), mission.has_turnaround)
+
+
+def window_by_window(mission: Mission, plan: Plan) -> Iterator[WindowResistance]:
+    """Of those in which something takes off, in order of time."""
     physics = Physics(mission)
     flown = flown_in(physics, plan)
     by_window: dict[int, list[Flown]] = {}
@@ -47,8 +52,7 @@ def analyse(mission: Mission, plan: Plan) -> Resistance:
         by_window.setdefault(each.flight.window, []).append(each)
     times_move = mission.strategy is Strategy.CONSTANT_AIRSPEED
     margins = Margins(physics, flown) if times_move else None
-    windows = tuple(_window(physics, by_window[n], margins) for n in sorted(by_window))
-    return Resistance(windows, mission.has_turnaround)
+    return (_window(physics, by_window[n], margins) for n in sorted(by_window))
 
 
 def _window(physics: Physics, flown: Sequence[Flown], margins: Margins | None) -> WindowResistance:

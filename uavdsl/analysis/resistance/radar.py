@@ -7,6 +7,7 @@ import numpy as np
 from uavdsl.analysis.flights import Flown
 from uavdsl.analysis.resistance.findings import BATTERY_PERCENTS, BEARINGS
 from uavdsl.arrays import Floats, Ints
+from uavdsl.cancelling import checkpoint
 from uavdsl.flight import survival
 from uavdsl.flight.exposure import Exposures
 from uavdsl.flight.sortie import Physics, routes_of
@@ -33,6 +34,7 @@ class Radar:
         self.weakest = np.zeros(len(flown), dtype=np.complex128)
         """The wind that fails each just above its vMIN, in air of that `density`."""
         for (fleet, density), indexes in groups.items():
+            checkpoint()
             members, routes = np.array(indexes), routes_of([flown[n].flight for n in indexes])
             sorties = Exposures(physics, fleet, window, routes, Weather(Wind(0, 0), density))
             self._groups.append((members, sorties))
@@ -70,6 +72,7 @@ class Radar:
         directions, start = np.broadcast_arrays(blowing_from(bearings), start)
         found = np.full(start.shape, np.inf)
         for members, sorties in self._groups:
+            checkpoint()
             rows = np.repeat(np.arange(len(members)), start.shape[1])
             budget = sorties.fleet.usable_energy * percent / 100
             limits = survival.limits(

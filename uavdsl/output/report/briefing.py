@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.analysis.flights import to_fly
-from uavdsl.analysis.resistance.analysis import analyse
+from uavdsl.analysis.resistance.analysis import window_by_window
+from uavdsl.analysis.resistance.findings import WindowResistance
 from uavdsl.mission import Customer, Goal, Mission, Window, whole_windows, zones_in_force
 from uavdsl.output.cautions import approach_text, near_miss, unmeasured
 from uavdsl.output.charts.timelines import charge_text
 from uavdsl.output.flown import fly, uav_ranks
 from uavdsl.output.hours import zone_hours
 from uavdsl.output.plan_view import hardest_first, proof_text
+from uavdsl.output.report.allowance import Allowance
 from uavdsl.output.report.day_sheets import day_sheets
 from uavdsl.output.report.replay import Track, keyframes
 from uavdsl.plans import WARNING, Plan, Unserved
@@ -31,25 +33,33 @@ class Tile(NamedTuple):
 
 
 class Briefing:
-    def __init__(self, mission: Mission, plan: Plan) -> None:
+    def __init__(self, mission: Mission, plan: Plan, allowance: Allowance | None = None) -> None:
+        """A plan with an `allowance` is fresh from the planner, which has verified it."""
         _keep_freed_memory()
-        self.mission = mission
+        self.mission, self.plan, self.allowance = mission, plan, allowance or Allowance()
         self.windows = whole_windows(mission.windows)
         # An answer of "no plan" breaks no rule, though it meets no requirement either.
-        self.breaches = verify(mission, plan) if plan.found or to_fly(plan) else []
+        doubtful = allowance is None and (plan.found or to_fly(plan))
+        self.breaches = verify(mission, plan) if doubtful else []
         self.valid = plan.found and not self.breaches
-        verifier = Verifier(mission)
-        self.plan = (
-            verifier.with_tracks(verifier.with_closest_approach(plan)) if self.valid else plan
-        )
+        if doubtful and self.valid:
+            verifier = Verifier(mission)
+            self.plan = verifier.with_tracks(verifier.with_closest_approach(plan))
         self.past = [sortie for sortie in self.plan.sorties if sortie.flown]
         self.flown = fly(mission, plan) if self.valid else []
         self.sorties = [sortie for flown in self.flown for sortie in flown.sorties]
         self.day_sheets = day_sheets(self.sorties)
-        windows = analyse(mission, plan).windows if self.flown else ()
-        self.resistance = {entry.window: entry for entry in windows}
         self._missing = shortfalls(mission, plan, mass_tolerance(mission))
         self.unserved = self._unserved()
+
+    @cached_property
+    def resistance(self) -> dict[Window, WindowResistance]:
+        """Of the windows that there was time to analyse."""
+        found = {}
+        with self.allowance.attempt("the wind limits of flying windows, with their charts"):
+            for entry in window_by_window(self.mission, self.plan) if self.flown else ():
+                found[entry.window] = entry
+        return found
 
     @cached_property
     def tracks(self) -> list[Track]:
@@ -102,9 +112,10 @@ class Briefing:
             ),
         ]
         if sorties:
-            v_min = min(entry.v_min for entry in self.resistance.values())
             limit = min(sortie.fly_by for sortie in sorties)
             tiles.append(Tile("Wind to fly by", limit.figure, limit.reason))
+        if sorties and len(self.resistance) == len(self.flown):
+            v_min = min(entry.v_min for entry in self.resistance.values())
             tiles.append(
                 Tile("Resistance, vMIN", f"{v_min:.2f} m/s", "by battery and airspeed alone")
             )

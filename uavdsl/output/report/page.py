@@ -71,12 +71,15 @@ class Charts:
         yield self.plan_map()
         yield from (*self.summary(), *self.gantt())
         for flown in self._briefing.flown:
-            yield from (self.map(flown), self.radar(flown))
+            yield self.map(flown)
+            if flown.window in self._briefing.resistance:
+                yield self.radar(flown)
             yield from (*self.own_gantt(flown), *self._profiles(flown, flown.sorties))
 
     def weakest_first(self) -> list[FlownWindow]:
         resistance = self._briefing.resistance
-        return sorted(self._briefing.flown, key=lambda flown: resistance[flown.window].v_min)
+        analysed = (flown for flown in self._briefing.flown if flown.window in resistance)
+        return sorted(analysed, key=lambda flown: resistance[flown.window].v_min)
 
     def plan_map(self) -> Chart:
         few = len(self._mission.customers) <= _MOST_CUSTOMERS_ON_A_LOW_MAP
@@ -143,15 +146,15 @@ class Charts:
 
 def report_page(briefing: Briefing, mission_text: str | None = None) -> str:
     charts = Charts(briefing)
-    charted = {flown.number for flown in charts.weakest_first()[:MOST_CHARTED_WINDOWS]}
     source = None if mission_text is None else _coloured(mission_text)
     return _render(
         "page.html.j2",
         briefing,
         charts=charts,
-        charted=charted,
+        most_charted=MOST_CHARTED_WINDOWS,
         source=source,
-        map=None if briefing.breaches else ReplayMap(briefing),
+        replay_map=partial(ReplayMap, briefing),
+        if_in_time=briefing.allowance.text,
         replay_data=replay_data,
         approach_text=approach_text,
     )

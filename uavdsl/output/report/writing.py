@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from uavdsl.cancelling import checkpoint
 from uavdsl.errors import InputError
 from uavdsl.files import check_writable, write_text
 from uavdsl.mission import Mission
+from uavdsl.output.report.allowance import Allowance
 from uavdsl.plans import Plan
 from uavdsl.plans.figures import counted
 
@@ -59,21 +61,25 @@ class ReportFiles:
             raise InputError(f"cannot write {self.page}: the figures need it as a folder")
         return [*filter(None, [self.page]), *self._paths("map")]
 
-    def write(self, mission: Mission, plan: Plan) -> Written:
+    def write(self, mission: Mission, plan: Plan, allowance: Allowance | None = None) -> Written:
+        """The `allowance` is as for `Briefing`."""
         from uavdsl.output.charts.style import save_figure
         from uavdsl.output.report.briefing import Briefing
         from uavdsl.output.report.page import Charts, report_page
 
-        briefing = Briefing(mission, plan)
+        briefing = Briefing(mission, plan, allowance)
         if self.page:
             write_text(self.page, report_page(briefing, self._mission_text))
         figures = []
-        for chart in Charts(briefing).all() if self._folder else ():
-            figure = chart.draw()
-            for path in self._paths(chart.name):
-                check_writable(path, [*self._inputs, *filter(None, [self.page])])
-                save_figure(figure, path)
-                figures.append(path)
+        if self._folder:
+            with briefing.allowance.attempt("files of charts"):
+                for chart in Charts(briefing).all():
+                    checkpoint()
+                    figure = chart.draw()
+                    for path in self._paths(chart.name):
+                        check_writable(path, [*self._inputs, *filter(None, [self.page])])
+                        save_figure(figure, path)
+                        figures.append(path)
         return Written(briefing.breaches, self.page, figures)
 
     def _paths(self, name: str) -> list[Path]:

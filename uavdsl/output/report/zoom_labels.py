@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.arrays import Bools, Floats
+from uavdsl.cancelling import checkpoint
 
 _SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)])
 _MARK = np.array([-3.0, -3.0]), np.array([3.0, 3.0])
@@ -61,6 +62,7 @@ def lay_out(labels: Sequence[Label], wide: Screen, narrow: Screen, air: float) -
     shown_from = np.zeros(len(labels))
     placements = []
     for at, label in enumerate(labels):
+        checkpoint()
         half = np.array(label.size) / 2
         centres = _SIDES * (half + label.gap / np.hypot(*_SIDES.T)[:, None])
         low, high, apart = centres - half, centres + half, points - label.point

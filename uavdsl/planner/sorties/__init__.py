@@ -88,20 +88,25 @@ def _finish(work: Workspace, run: Run) -> None:
     incumbent, goal = work.incumbent, work.instance.mission.goals[-1]
     if work.solver is None or not (incumbent.suffices and len(incumbent.plan)):
         return
+    overtime_end = work.deadline + run.overtime
     constraints = incumbent.constraints(goal).capped(goal, incumbent.values[goal])
     if not (incumbent.by_solver or incumbent.chosen_by_solver or run.is_good_enough):
         run.announce("choosing")
-        _choose_again(work, work.solver, goal, constraints)
+        _choose_again(work, work.solver, goal, constraints, overtime_end - work.scheduling)
         if not work.instance.ranking.within(incumbent.values, constraints.caps):
             run_stages(work)  # It only ties in an earlier goal, so it needs proofs of its own.
     if not incumbent.by_solver:
         run.announce("scheduling")
-        work.solver.schedule_incumbent(constraints, work.deadline)
+        run.go_into_overtime()
+        work.solver.schedule_incumbent(constraints, overtime_end)
 
 
 def _choose_again(
-    work: Workspace, solver: SolverCalls, goal: Goal, constraints: StageConstraints
+    work: Workspace, solver: SolverCalls, goal: Goal, constraints: StageConstraints, latest: float
 ) -> None:
+    """A call that is cut short starts the solver afresh, so `latest` leaves time for that."""
+    if time.monotonic() + work.warming + _SHORTEST_CALL > latest:
+        return
     whole, start = work.whole(constraints), list(work.incumbent.plan)
     if whole is None:
         return
@@ -113,7 +118,7 @@ def _choose_again(
     choice = Choice(visits.candidates, Aim([goal], constraints.caps))
     left = work.deadline - time.monotonic() - work.warming
     seconds = min(left * _LAST_CHOICE_SHARE * (2 if schedule else 1), _LONGEST_LAST_CHOICE)
-    # A call that is cut short starts the solver afresh, and would cost the schedule its time.
-    if choice.fits and (seconds > _SHORTEST_CALL or schedule):
+    seconds = min(seconds, latest - time.monotonic() - work.warming)
+    if choice.fits and seconds > _SHORTEST_CALL:
         model = SortieModel(schedule or Schedule.untimed(visits), choice)
         solver.choose(model, seconds + work.warming)

@@ -41,7 +41,6 @@ class SolverCalls:
         self._run, self._incumbent = run, incumbent
         self.seconds = 0.0
         """Spent waiting for the solver."""
-        self.warm = False
 
     def choose(self, model: SortieModel, seconds: float, enough: Enough | None = None) -> Answer:
         """Lets the solver choose among the model's candidates."""
@@ -70,7 +69,7 @@ class SolverCalls:
         untimed = [
             Departure(c, instance.periods[instance.shift_period[c.shift]][0], 0) for c in columns
         ]
-        plan = self._schedule(untimed, constraints, seconds, pinned=False)
+        plan = self._schedule(untimed, constraints, time.monotonic() + seconds, pinned=False)
         if plan is not None:
             self._incumbent.consider(plan.compacted(), chosen=True, timed=True)
 
@@ -83,7 +82,7 @@ class SolverCalls:
         mission = plan.instance.mission
         as_one = mission.has_turnaround or mission.has_timed_rules
         for departures in [near] if as_one else _batches(near):
-            result = self._schedule(departures, constraints, until - time.monotonic(), pinned=True)
+            result = self._schedule(departures, constraints, until, pinned=True)
             if result is None:
                 return
             timed += [each._replace(column=columns[each.column[:3]]) for each in result]
@@ -99,21 +98,22 @@ class SolverCalls:
         program, began = model.program(), time.monotonic()
         outcome = self._run.solve(program, seconds, take, enough=enough)
         self.seconds += time.monotonic() - began
-        self.warm = not outcome.killed
         return outcome
 
     def _schedule(
         self,
         sorties: Sequence[Departure],
         constraints: StageConstraints,
-        seconds: float,
+        until: float,
         pinned: bool,
     ) -> Timetable | None:
         instance, most = self._incumbent.instance, _MOST_CLASHES_TO_SCHEDULE
-        model = SortieModel.of_times(instance, constraints, sorties, most, pinned=pinned)
-        if model is None or seconds <= 0:
+        if time.monotonic() >= until:
             return None
-        outcome = self._solve(model, seconds, lambda _: None)
+        model = SortieModel.of_times(instance, constraints, sorties, most, pinned=pinned)
+        if model is None:
+            return None
+        outcome = self._solve(model, until - time.monotonic(), lambda _: None)
         return None if outcome.solution is None else model.timetable(outcome.solution)
 
 

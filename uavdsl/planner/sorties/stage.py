@@ -48,5 +48,10 @@ class Stage(ABC):
     def _ask_solver(self, node: OpenNode | None, step: float, *, at_leisure: bool) -> None:
         mend(self._work, self._end)
         if self._integer and self._integer.can_prove_more and node and not self._over():
+            if self._work.presolve and time.monotonic() + self._work.warming > self._end:
+                # It would be stopped while it starts, and be cold again for its last step.
+                if self._incumbent.gap_is_closed(self._goal):
+                    self._latest = time.monotonic()
+                return
             until = math.inf if at_leisure else self._work.slot_end(self._integer.slots)
             self._integer.attempt(node, step, min(until, self._end))

@@ -23,7 +23,8 @@ from uavdsl.planner.sorties.solving import SolverCalls
 # Kept back for the last choice and schedule.
 _RESERVE_SECONDS = 1.8
 _RESERVE_PER_SORTIE = 0.009
-_COLD_START_SECONDS = 1.3
+_COLD_START_SECONDS = 1.6
+_SCHEDULE_SECONDS = 0.8
 _MOST_RESERVE = 0.3
 
 _SLOT_SHARE = 0.1
@@ -74,9 +75,15 @@ class Workspace:
         return self.deadline - min(reserve, _MOST_RESERVE * self.seconds)
 
     @property
+    def scheduling(self) -> float:
+        """Seconds that the last schedule needs, even if the solver has just been stopped."""
+        seconds = _SCHEDULE_SECONDS + _RESERVE_PER_SORTIE * len(self.incumbent.plan)
+        return (seconds + _COLD_START_SECONDS) * self._slowness()
+
+    @property
     def warming(self) -> float:
         """Seconds that the next call of the solver may take longer, if it has to start first."""
-        cold = self.solver is not None and not self.solver.warm
+        cold = self.run is not None and not self.run.solver_is_warm
         return cold * _COLD_START_SECONDS * self._slowness()
 
     def slot_end(self, slots: int) -> float:

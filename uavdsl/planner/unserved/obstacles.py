@@ -1,7 +1,6 @@
 """The reason for a customer that no UAV could serve, even alone."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -92,9 +91,8 @@ class Obstacles:
     @cached_property
     def _without_closures(self) -> RoundTrips:
         """The same trips in the same windows, if no zone with hours were ever in force."""
-        airspace = self._mission.airspace
-        lasting = replace(airspace, zones=tuple(zone for zone in airspace.zones if not zone.hours))
-        physics = Physics(replace(self._mission, airspace=lasting))
+        zones = enumerate(self._mission.airspace.zones)
+        physics = Physics(self._mission, lifted=frozenset(n for n, zone in zones if zone.hours))
         return RoundTrips(physics, self._trips.missing, self._trips.numbers)
 
     def _closed(self, row: int) -> str:

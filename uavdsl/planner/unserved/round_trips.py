@@ -1,10 +1,13 @@
 """A flight to each customer alone, with the least that a stop may deliver."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.cancelling import checkpoint
 from uavdsl.flight.exposure import Exposures
 from uavdsl.flight.network import Network
 from uavdsl.flight.routes import Routes
@@ -48,14 +51,20 @@ class RoundTrips:
         self.eligible = self.lifts & self._in_clusters_window()
 
         shape = self.lifts.shape
-        self.outward, self.seconds, self.last_landing = np.zeros((3, *shape), dtype=np.int64)
-        self.earliest, self.latest = np.zeros((2, *shape), dtype=np.int64)
+
+        def tables(count: int, kind: type) -> NDArray[Any]:
+            # They are filled column by column, so each of those lies together.
+            return np.zeros((count, *shape[::-1]), dtype=kind).swapaxes(1, 2)
+
+        self.outward, self.seconds, self.last_landing = tables(3, np.int64)
+        self.earliest, self.latest = tables(2, np.int64)
         """The take-offs that the customer's release and hours allow."""
-        self.energy, self.v_min = np.zeros((2, *shape))
-        self.connected, self.charged, self.resists, self.robust = np.zeros((4, *shape), dtype=bool)
+        self.energy, self.v_min = tables(2, float)
+        self.connected, self.charged, self.resists, self.robust = tables(4, bool)
         """`resists` also obeys `require resistance`, and `robust` the window's uncertainty too."""
         self._in_calm: dict[tuple[int, Network, float], tuple[Bools, Floats]] = {}
         for column in range(len(numbers)):
+            checkpoint()
             self._fly(column)
             self._try_winds(column)
             self._run_on(column)
@@ -93,10 +102,10 @@ class RoundTrips:
     def _fly(self, column: int) -> None:
         legs = self.physics.legs(*self.numbers[column])
         seconds, joules = legs.fly(*self._routes.legs(legs.base), self.cargo)
-        energy = joules.sum(axis=1) + legs.stop_energy(self.cargo[:, 0], self.nodes)
+        energy = joules[:, 0] + joules[:, 1] + legs.stop_energy(self.cargo[:, 0], self.nodes)
         self.connected[:, column] = legs.network.connected(np.array(legs.base), self.nodes)
         self.outward[:, column], self.energy[:, column] = seconds[:, 0], energy
-        self.seconds[:, column] = seconds.sum(axis=1) + legs.network.stop_time[self.nodes]
+        self.seconds[:, column] = seconds[:, 0] + seconds[:, 1] + legs.network.stop_time[self.nodes]
         self.charged[:, column] = energy <= self.usable[column] * (1 + BATTERY_NOISE)
         allowed = allowed_by_customers(self.physics, self._routes, seconds)
         self.earliest[:, column], self.latest[:, column] = allowed

@@ -1,0 +1,37 @@
+"""The time that a report may take, and the parts that did not fit in it."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from uavdsl.cancelling import OutOfTime, checkpoint, giving_up_at
+
+
+class Allowance:
+    """Until a monotonic time."""
+
+    def __init__(self, deadline: float = math.inf) -> None:
+        self._deadline = deadline
+        self.left_out: list[str] = []
+
+    @contextmanager
+    def attempt(self, part: str) -> Iterator[None]:
+        """Ends the block at its first `checkpoint` past the deadline, and notes the part."""
+        try:
+            with giving_up_at(self._deadline):
+                yield
+        except OutOfTime:
+            self.left_out += [part] * (part not in self.left_out)
+
+    def text(self, part: str, caller: Callable[[], str]) -> str:
+        """For a template's `call` block: its text, or nothing."""
+        with self.attempt(part):
+            checkpoint()
+            return caller()
+        return ""
+
+    def notice(self) -> str:
+        return (
+            f"To keep the time limit, the report lacks all or some of: {'; '.join(self.left_out)}. "
+            "`uavdsl report` draws it whole from a saved plan"
+        )
