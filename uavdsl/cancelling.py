@@ -59,6 +59,6 @@ def giving_up_at(deadline: float) -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    """Raises OutOfTime or Cancelled, but only within `giving_up_at`."""
-    if (deadline := _deadline.get()) < math.inf and now() > deadline:
+    """Raises OutOfTime if the deadline of `giving_up_at` has passed."""
+    if time.monotonic() > _deadline.get():
         raise OutOfTime

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from uavdsl.cancelling import Cancelled, Event, cancellable
+from uavdsl.cancelling import Event, cancellable
 from uavdsl.errors import InputError
 from uavdsl.files import make_folder, write_text
 from uavdsl.language.moments import Moment
@@ -143,20 +143,14 @@ def plan_on(
     from uavdsl.planner.replanning.situation import Situation
     from uavdsl.planner.run import Run
 
-    try:
-        if not route_by(mission, started + float(settings.time_limit)):
-            note = f"No plan was looked for: {NO_TIME_TO_ROUTE}."
-            return _unplanned(mission, settings, solver, started, note)
-    except Cancelled:
-        return _unplanned(mission, settings, solver, started, "The search was cancelled.")
+    if not route_by(mission, started + float(settings.time_limit)):
+        return _unrouted(mission, settings, solver, started)
     situation = Situation(mission, request) if request else None
     run = Run(mission, settings, solver, started, on_progress, situation)
     return run.complete(formulation_of(settings).solve)
 
 
-def _unplanned(
-    mission: Mission, settings: Settings, solver: Solver, started: float, note: str
-) -> Plan:
+def _unrouted(mission: Mission, settings: Settings, solver: Solver, started: float) -> Plan:
     """Without tracks nothing is known, not even of the sorties that are flown."""
     from uavdsl.planner.statistics import Statistics, solver_run
 
@@ -171,7 +165,7 @@ def _unplanned(
         flight_time_s=0,
         makespan_s=0,
         goals=tuple(GoalResult(name=goal.value) for goal in mission.goals),
-        notes=(note,),
+        notes=(f"No plan was looked for: {NO_TIME_TO_ROUTE}.",),
         solver=replace(record, seconds=round(time.monotonic() - started, 3)),
         _mission=mission,
     )

@@ -40,6 +40,9 @@ _BREACHES_SHOWN = 5
 _FAIR_SECONDS = 3.0
 """A solver that is stopped sooner than this may only have been starting, or flattening."""
 
+Judge = Callable[[Sequence[Flight]], bool]
+"""Whether a plan that is otherwise valid keeps the user's own rules."""
+
 
 class RejectedPlanError(ToolchainError):
     """A model let an invalid plan through, so none of its proofs can be trusted either."""
@@ -51,6 +54,18 @@ def held_to_rules(
     """Notes whether the user's own rules forbid flying no more. Raises MissionError for a fault."""
     verifier.examine_rules()
     return replace(commitments, must_fly=not verifier.keeps_rules(Plan(sorties=flown)))
+
+
+def judge_of(
+    mission: Mission, verifier: Verifier, decoder: Decoder, situation: Situation | None = None
+) -> Judge | None:
+    """None if the mission has no rules of the user's own."""
+
+    def judge(flights: Sequence[Flight]) -> bool:
+        plan = decoder.plan(decoder.candidate(flights, by_solver=False))
+        return verifier.keeps_rules(situation.whole(plan) if situation else plan)
+
+    return judge if mission.rules else None
 
 
 class Run:
@@ -85,6 +100,7 @@ class Run:
         self._started = started
         self._on_progress = on_progress
         self._decoder = Decoder(self.physics, situation.told if situation else None)
+        self.judge = judge_of(mission, self._verifier, self._decoder, situation)
         self._leader: Candidate | None = None
         self._conceded = False
         """Whether a plan that is better by a trifle was given up."""
@@ -290,12 +306,6 @@ class Run:
                 self._statistics.improved(self._elapsed(), self._goals(), by_solver)
             self._report()
         return kept
-
-    def keeps_rules(self, flights: Sequence[Flight]) -> bool:
-        """Whether a plan that is otherwise valid keeps the user's own rules."""
-        return self._verifier.keeps_rules(
-            self._plan(self._decoder.candidate(flights, by_solver=False))
-        )
 
     def prefer(self, flights: Sequence[Flight], *, by_solver: bool) -> None:
         """Makes a plan the result, though the best may lead by less than COST_RESOLUTION."""

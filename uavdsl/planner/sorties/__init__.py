@@ -1,9 +1,11 @@
 """The `sorties` formulation: the optimiser finds plans and bounds, and MiniZinc closes the gap."""
 
+import math
 import time
 
 import numpy as np
 
+from uavdsl.cancelling import giving_up_at
 from uavdsl.compiler.sorties.candidates import Candidates
 from uavdsl.compiler.sorties.choice import Choice
 from uavdsl.compiler.sorties.model import SortieModel
@@ -38,7 +40,8 @@ def solve(run: Run) -> None:
     told = run.situation.told if run.situation else None
     spare = seconds_to_keep(told, run.remaining()) if told else 0
     work = Workspace(Instance(run.physics), run.settings, run.remaining() - spare, run)
-    keeping = Keeping(work, told) if told else None
+    with giving_up_at(math.inf):  # However late it is, the crew's plan must not be lost.
+        keeping = Keeping(work, told) if told else None
     try:
         if keeping:
             keeping.fill()
@@ -50,7 +53,8 @@ def solve(run: Run) -> None:
     finally:
         work.incumbent.offer()
         if keeping:
-            keeping.restore(time.monotonic() + spare / 2 + _LEAST_RESTORING)
+            with giving_up_at(math.inf):
+                keeping.restore(time.monotonic() + spare / 2 + _LEAST_RESTORING)
         run.doubts += [_UNDECIDED] * work.instance.robustness.undecided
 
 

@@ -1,22 +1,19 @@
 """The best plan of a search, and the way by which its plans and bounds reach the run."""
 
 import time
-from collections.abc import Callable, Sequence
 
-from uavdsl.flight.sortie import Flight
 from uavdsl.mission import Goal, Strategy
 from uavdsl.optimiser.duals import DualBound
 from uavdsl.optimiser.goals import COSTS, SHORTFALLS, StageConstraints, Values
 from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.timetable import Timetable
-from uavdsl.planner.run import Run
+from uavdsl.planner.run import Judge, Run
 from uavdsl.planner.standing import ROUNDED, Bound, Standing
 from uavdsl.tolerances import BOUND_NOISE
 
 _PAUSE_PER_OFFER = 20
 """Verifying takes time, so offers are spaced by this many times what the last one took."""
 _PAUSE_PER_TRIAL = 6
-Judge = Callable[[Sequence[Flight]], bool]
 
 
 class Incumbent:

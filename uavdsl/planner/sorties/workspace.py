@@ -15,9 +15,9 @@ from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.optimiser.timetable import Timetable
-from uavdsl.planner.run import Run
+from uavdsl.planner.run import Judge, Run
 from uavdsl.planner.settings import Settings
-from uavdsl.planner.sorties.incumbent import Incumbent, Judge
+from uavdsl.planner.sorties.incumbent import Incumbent
 from uavdsl.planner.sorties.solving import SolverCalls
 
 # Kept back for the last choice and schedule.
@@ -38,25 +38,24 @@ def partway(share: float, end: float) -> float:
 
 
 class Workspace:
-    """With no `run` there is no solver either, and only the heuristics and bounds work."""
+    """Its `owner` is a run, or else only the judge of any rules. With no run there is no solver
+    either, and only the heuristics and bounds work."""
 
     def __init__(
         self,
         instance: Instance,
         settings: Settings,
         seconds: float,
-        run: Run | None,
-        judge: Judge | None = None,
+        owner: Run | Judge | None,
     ) -> None:
+        run, judge = (owner, owner.judge) if isinstance(owner, Run) else (None, owner)
         self.seconds, self.deadline = seconds, time.monotonic() + seconds
         self._processor_start = time.thread_time()
         self.instance, self.presolve, self.run = instance, settings.presolve, run
         self.threads = settings.chosen_threads
         self.size = int(np.count_nonzero(instance.demand))
         """The number of customers who want something."""
-        self.incumbent = Incumbent(
-            instance, run, run.keeps_rules if run and instance.mission.rules else judge
-        )
+        self.incumbent = Incumbent(instance, run, judge)
         self.solver = SolverCalls(run, self.incumbent) if run else None
         self.random = np.random.default_rng(int(settings.seed))
         self.pool = ColumnPool(self.size)

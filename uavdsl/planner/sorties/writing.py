@@ -12,7 +12,7 @@ from uavdsl.compiler.sorties.model import SortieModel
 from uavdsl.compiler.sorties.objective import Aim
 from uavdsl.compiler.sorties.timing import Schedule, Visits
 from uavdsl.errors import InputError
-from uavdsl.flight.sortie import Flight, Physics
+from uavdsl.flight.sortie import Physics
 from uavdsl.mission import Goal
 from uavdsl.optimiser.column_generation import fix_by_reduced_cost
 from uavdsl.optimiser.columns import Columns
@@ -20,7 +20,7 @@ from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.optimiser.timetable import Departure
 from uavdsl.planner.decoding import Decoder
-from uavdsl.planner.run import held_to_rules
+from uavdsl.planner.run import held_to_rules, judge_of
 from uavdsl.planner.settings import Settings
 from uavdsl.planner.sorties.stages import run_stages
 from uavdsl.planner.sorties.workspace import Workspace
@@ -38,13 +38,8 @@ def standalone(physics: Physics, settings: Settings, seconds: float) -> Program:
     until = time.monotonic() + seconds
     with closing(Verifier(physics.mission)) as verifier:
         physics = Physics(physics.mission, held_to_rules(verifier, physics.commitments, ()))
-        decoder = Decoder(physics)
-
-        def judge(flights: Sequence[Flight]) -> bool:
-            return verifier.keeps_rules(decoder.plan(decoder.candidate(flights, by_solver=False)))
-
-        lawful = judge if physics.mission.rules else None
-        work = Workspace(Instance(physics), settings, 0.7 * seconds, None, lawful)
+        judge = judge_of(physics.mission, verifier, Decoder(physics))
+        work = Workspace(Instance(physics), settings, 0.7 * seconds, judge)
         run_stages(work)
         work.incumbent.judge_waiting()
     incumbent, goals = work.incumbent, physics.mission.goals

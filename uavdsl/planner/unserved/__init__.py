@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
-from uavdsl.cancelling import OutOfTime, cancellable, checkpoint, giving_up_at
+from uavdsl.cancelling import OutOfTime, checkpoint, giving_up_at
 from uavdsl.flight.sortie import Physics
 from uavdsl.mission import Mission
 from uavdsl.planner.decoding import Candidate, stated_mass
@@ -35,7 +35,7 @@ def explain_unserved(
     missing = leader.missing if leader else demands
     left_out = LeftOut(physics, standing, leader) if leader else None
     findings = dict.fromkeys(missing if leader else (), _UNEXAMINED)
-    with suppress(OutOfTime), cancellable(None), giving_up_at(until):
+    with suppress(OutOfTime), giving_up_at(until):
         for node, finding in _findings(physics, missing, left_out):
             findings[node] = finding
     nodes = physics.mission.nodes
