@@ -9,6 +9,7 @@ from tests.cli.conftest import Shell
 from tests.properties.trials import FIRST_RULED_SEED, run, trial_of
 from tests.replanning.morning import FLIGHTS, TEXT, bare, in_full
 from tests.support.cases import CASES, expected
+from tests.support.mission_text import CLEAN
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.replanning.request import request_of
 from uavdsl.planner.settings import Settings
@@ -155,3 +156,16 @@ def test_the_commands_find_the_file_beside_the_mission(tmp_path, ruled):
 def test_a_plan_under_rules_is_as_good_as_by_brute_force(toolchain, seed):
     _, faults = run(toolchain, trial_of(seed))
     assert faults == []
+
+
+@pytest.mark.parametrize(("formulation", "stays"), [("successor", False), ("sorties", True)])
+def test_a_model_with_no_checker_removes_an_older_one_but_not_the_users(
+    tmp_path, formulation, stays
+):
+    mission, checker = uavdsl.parse(CLEAN), tmp_path / "model.mzc.mzn"
+    checker.write_text("% My own.\n")
+    uavdsl.compile(mission, formulation=formulation).write(tmp_path)
+    (tmp_path / "r.mzn").write_text("constraint true;\n")
+    ruled = uavdsl.parse(CLEAN + 'include "r.mzn"\n', folder=tmp_path)
+    uavdsl.compile(ruled, formulation="successor").write(tmp_path)
+    assert checker.exists() == stays

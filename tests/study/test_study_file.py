@@ -30,6 +30,7 @@ def study_of(lab, text, **options):
         ("time_limit = nan", "time_limit: "),
         ("time_limit = true", "time_limit: "),
         ("time_limit = '3 kg'", "time_limit: "),
+        ("gap = 1", "gap: the gap must be a share"),
         ("memory_limit = 'lots'", "memory_limit: expected a number of MB"),
         ("presolve = 'no'", "presolve: expected true or false"),
         ("missions = ['gone/*.uav']", "missions: no file matches"),
@@ -110,3 +111,16 @@ def test_missions_of_one_name_are_told_apart(lab):
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name)
 def test_the_examples_are_studies(path):
     assert read_study(path, {}, load).entries
+
+
+def test_another_gap_is_another_run(lab):
+    text = "missions = 'm.uav'\nsolvers = 'chuffed'\n"
+    plain, none, share, percent, wider = (
+        study_of(lab, text + line).entries[0]
+        for line in ("", "gap = 0", "gap = 0.01", "gap = '1 %'", "gap = '2%'")
+    )
+    assert plain == none and share == percent
+    assert len({plain.run, share.run, wider.run}) == 3
+    assert ("gap" in plain.to_dict(), share.to_dict()["gap"]) == (False, 0.01)
+    study = study_of(lab, text + "gap = '2%'")
+    assert study.tasks[wider.run].settings.gap == 0.02

@@ -1,6 +1,7 @@
 """What the commands that plan share: a mission, a warm solver, one clock, and the way out."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +20,7 @@ from uavdsl.planner.planning import open_toolchain, plan_on, start_solver
 from uavdsl.planner.progress import Interrupted, SearchError
 from uavdsl.planner.replanning.request import Request, request_of
 from uavdsl.planner.settings import Settings
-from uavdsl.planner.time_limit import TimeLimit
+from uavdsl.planner.time_limit import TimeLimit, route_by
 from uavdsl.plans import WARNING, Plan, load_plan
 
 _MOST_SHARE_FOR_A_REPORT = 0.4
@@ -42,6 +43,7 @@ class Job:
         self._outputs: list[Path] = []
         self._writers: list[Callable[[Plan], None]] = []
         self._draw_report: Callable[[Plan], None] | None = None
+        self._report_seconds = 0.0
         self._request: Request | None = None
 
     def __enter__(self) -> Self:
@@ -102,10 +104,7 @@ class Job:
                 if allowance.left_out:
                     terminal.say(f"warning: {allowance.notice()}")
 
-        self._draw_report = draw
-        limit = self._settings.time_limit
-        kept = min(needed, limit * _MOST_SHARE_FOR_A_REPORT)
-        self._settings = replace(self._settings, time_limit=limit - kept)
+        self._draw_report, self._report_seconds = draw, needed
 
     def busy(self, stage: str) -> ProgressDisplay:
         return ProgressDisplay(stage, self._started, quiet=self._quiet, verbose=self._verbose)
@@ -118,7 +117,7 @@ class Job:
                 plan = plan_on(
                     self._toolchain,
                     self.mission,
-                    self._settings,
+                    self._less_the_report(),
                     started=self._started,
                     on_progress=display.update,
                     request=self._request,
@@ -140,6 +139,16 @@ class Job:
         if self._draw_report:
             self._draw_report(plan)
         leave(found=plan.found, failure=failure)
+
+    def _less_the_report(self) -> Settings:
+        """The report gets its share only of what routing leaves, which any plan needs."""
+        if not self._report_seconds:
+            return self._settings
+        self.warm_up()
+        route_by(self.mission, self.limit.end)
+        left = max(self.limit.end - time.monotonic(), 0)
+        kept = min(self._report_seconds, left * _MOST_SHARE_FOR_A_REPORT)
+        return replace(self._settings, time_limit=self.limit.seconds - kept)
 
     def _show(self, plan: Plan, as_json: bool) -> None:
         if self._verbose and plan.solver:

@@ -102,7 +102,8 @@ def _finish(work: Workspace, run: Run) -> None:
     if not incumbent.by_solver:
         run.announce("scheduling")
         run.go_into_overtime()
-        work.solver.schedule_incumbent(constraints, overtime_end)
+        in_haste = run.is_good_enough or time.monotonic() + work.scheduling > work.deadline
+        work.solver.schedule_incumbent(constraints, overtime_end, in_haste=in_haste)
 
 
 def _choose_again(

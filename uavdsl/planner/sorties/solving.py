@@ -20,6 +20,7 @@ from uavdsl.solvers.types import Enough, Outcome, Solution
 _SORTIES_TIMED_FREELY = 60
 _LEEWAY = 90
 """In a larger plan a take-off moves by at most so many seconds, which leaves far fewer clashes."""
+_LEEWAY_IN_HASTE = 10
 _SORTIES_TIMED_AT_ONCE = 400
 _MOST_CLASHES_TO_SCHEDULE = 150_000
 
@@ -73,12 +74,14 @@ class SolverCalls:
         if plan is not None:
             self._incumbent.consider(plan.compacted(), chosen=True, timed=True)
 
-    def schedule_incumbent(self, constraints: StageConstraints, until: float) -> None:
+    def schedule_incumbent(
+        self, constraints: StageConstraints, until: float, *, in_haste: bool
+    ) -> None:
         """Lets the solver time the best plan, a few windows at a time."""
         plan, timed = self._incumbent.plan, []
         columns = {departure.column[:3]: departure.column for departure in plan}
         leeway = _LEEWAY if len(plan) > _SORTIES_TIMED_FREELY else math.inf
-        near = [_near(departure, leeway) for departure in plan]
+        near = [_near(departure, _LEEWAY_IN_HASTE if in_haste else leeway) for departure in plan]
         mission = plan.instance.mission
         as_one = mission.has_turnaround or mission.has_timed_rules
         for departures in [near] if as_one else _batches(near):

@@ -18,6 +18,8 @@ from uavdsl.plans import Unserved
 _PAIRINGS_TRIED_FIRST = 32
 """One way to serve a customer is enough. Only to say that there is none must all be tried."""
 _MOST_TRIPS_AT_ONCE = 2_000_000
+_MOST_CUSTOMERS_AT_ONCE = 1000
+"""A batch that is cut short gives no reason at all."""
 _UNEXAMINED = "not_examined", "there was no time to work out why; allow a longer time limit"
 
 
@@ -83,5 +85,6 @@ def _rounds(mission: Mission) -> list[Pairings]:
 
 
 def _batches(missing: Mapping[int, float], pairings: Pairings) -> Iterator[dict[int, float]]:
-    entries, size = list(missing.items()), _MOST_TRIPS_AT_ONCE // max(len(pairings), 1)
+    entries = list(missing.items())
+    size = min(_MOST_TRIPS_AT_ONCE // max(len(pairings), 1), _MOST_CUSTOMERS_AT_ONCE)
     return (dict(entries[first : first + size]) for first in range(0, len(entries), size))
