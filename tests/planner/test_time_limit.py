@@ -7,7 +7,7 @@ import pytest
 
 import uavdsl
 from tests.support.cases import load_case
-from tests.support.mission_text import edited
+from tests.support.mission_text import CLEAN, edited
 from uavdsl.analysis.flights import flown_in
 from uavdsl.flight.sortie import Physics
 from uavdsl.flight.wind_limits import wind_limits
@@ -29,7 +29,7 @@ def no_last_try(monkeypatch):
 
 def round_a_zone(metres):
     """Tracks are remembered, so each test has a radius of its own."""
-    return uavdsl.parse(edited(more=f"no_fly Lake within {metres} m of (1.5 km, -2 km)\n"))
+    return uavdsl.parse(CLEAN + f"no_fly Lake within {metres} m of (1.5 km, -2 km)\n")
 
 
 def test_with_no_time_to_route_nothing_is_claimed(toolchain):

@@ -25,13 +25,18 @@ def write(folder, plan, allowance):
 def test_with_time_to_spare_it_is_the_whole_report(tmp_path, plan):
     page, figures = write(tmp_path, plan, allowance := Allowance(math.inf))
     assert page == uavdsl.report(MISSION, plan)
-    assert figures and not allowance.left_out and "lighter report" not in page
+    assert figures and not allowance.left_out and "is a lighter report" not in page
 
 
 def test_with_no_time_it_has_the_figures_and_the_day_sheets(tmp_path, plan):
     page, figures = write(tmp_path, plan, allowance := Allowance(-math.inf))
     assert not figures and "files of charts" in allowance.left_out
-    for words in ("lighter report", "the map with the replay", "uavdsl report", "not analysed"):
+    for words in (
+        "is a lighter report",
+        "the map with the replay",
+        "uavdsl report",
+        "not analysed",
+    ):
         assert words in page
     assert "Wind to fly by" in page and "<strong>Sortie 1</strong>" in page
     assert "<svg" not in page and "Resistance, vMIN" not in page

@@ -73,7 +73,7 @@ class Keeping:
         plan = self._plan if will_do(self._plan) else best
         for ours, theirs in sorted(_differences(plan, self._plan), key=self._loss):
             if time.monotonic() < until and _covers(theirs, ours):
-                other = plan.without(ours)
+                other = plan.without(_as_now(plan, ours))
                 if all(other.insert(departure.column, as_good) for departure in theirs):
                     plan = other if will_do(other) else plan
         on_time = self._on_time(plan, as_good.cap(Goal.MAKESPAN))
@@ -163,6 +163,16 @@ def _differences(
                 sides = sides[0] + other[1][0], sides[1] + other[1][1]
             groups.append((customers, sides))
     return (sides for _, sides in groups if sides[1])
+
+
+def _as_now(plan: Timetable, departures: Sequence[Departure]) -> list[Departure]:
+    """Those sorties at their present times, which inserting others may have moved."""
+    wanted, found = Counter(departure.column for departure in departures), []
+    for departure in plan:
+        if wanted[departure.column]:
+            wanted[departure.column] -= 1
+            found.append(departure)
+    return found
 
 
 def _covers(theirs: Sequence[Departure], ours: Sequence[Departure]) -> bool:
