@@ -68,7 +68,7 @@ def test_the_last_schedule_may_use_the_overtime(toolchain):
     assert run.remaining() == 0
     run.go_into_overtime()
     assert 400 < run.remaining() <= 500
-    assert run.overtime == 0
+    assert run.overtime == pytest.approx(0, abs=1e-6)
 
 
 def test_the_least_wind_limit_is_that_of_the_weakest_sortie():

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.programs import ENDLESS, KNAPSACK, KNAPSACK_OPTIMUM
 from uavdsl.errors import ToolchainError
-from uavdsl.solvers import Program, Verdict
+from uavdsl.solvers import Program, Toolchain, Verdict
 
 
 @pytest.fixture(params=["chuffed", "gecode", "cp-sat", "highs", "cbc", "native gecode"])
@@ -57,3 +57,13 @@ def test_error_in_a_model_names_its_line(where, request):
     solver = request.getfixturevalue(where).solver("gecode")
     with pytest.raises(ToolchainError, match=r"model\.mzn:2: .*missing"):
         solver.solve(Program("var 1..2: x;\nconstraint x = missing;", ""), seconds=60)
+
+
+def test_a_rehearsal_leaves_no_trace_in_the_next_call():
+    with Toolchain("embedded") as cold:
+        solver = cold.solver("gecode")
+        solver.rehearse()
+        assert not solver.is_warm
+        model = "var 3..9: y :: add_to_output; solve minimize y;"
+        assert solver.solve(Program(model, ""), seconds=600).solution.values == {"y": 3}
+        assert solver.is_warm

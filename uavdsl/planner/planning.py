@@ -23,6 +23,8 @@ from uavdsl.resources import MZN_DIR
 from uavdsl.solvers import Solver, Toolchain
 
 _MOST_CUSTOMERS_FOR_CHUFFED = 15
+_MOST_CUSTOMERS_SOLVED_AT_ONCE = 40
+"""With more, the heuristics work for seconds before the solver is called."""
 MODEL_FILE = "model.mzn"
 DATA_FILE = "data.dzn"
 CHECKER_FILE = "model.mzc.mzn"
@@ -139,6 +141,8 @@ def plan_on(
         )
     started = time.monotonic() if started is None else started
     solver = start_solver(toolchain, mission, settings)
+    if len(mission.customers) > _MOST_CUSTOMERS_SOLVED_AT_ONCE:
+        solver.rehearse()
     # Imported only now, so that numpy and the compiler load while the solver warms up.
     from uavdsl.planner.replanning.situation import Situation
     from uavdsl.planner.run import Run

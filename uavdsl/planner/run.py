@@ -36,6 +36,7 @@ _CLOSING_SECONDS_PER_PAIRING = 0.0001
 _MOST_CLOSING_SHARE = 0.3
 _VERIFICATIONS_TO_CLOSE = 3
 """Checking, tracing and printing the result take as long as so many checks of a plan."""
+_VERIFICATIONS_AFTER_SOLVING = _VERIFICATIONS_TO_CLOSE + 2
 _BREACHES_SHOWN = 5
 _FAIR_SECONDS = 3.0
 """A solver that is stopped sooner than this may only have been starting, or flattening."""
@@ -119,8 +120,7 @@ class Run:
         closing = _CLOSING_SECONDS + _CLOSING_SECONDS_PER_CUSTOMER * len(mission.customers)
         closing += _CLOSING_SECONDS_PER_PAIRING * len(mission.fleets) * len(mission.windows)
         self._deadline = limit.end - min(closing, limit.seconds * _MOST_CLOSING_SHARE)
-        self.overtime = max(limit.overtime_end - closing - self._deadline, 0)
-        """Seconds beyond `remaining` that the solver's last step may take."""
+        self._closing = closing
 
     @property
     def solver_info(self) -> SolverInfo:
@@ -197,9 +197,15 @@ class Run:
         """Seconds left for the search."""
         return max(self._deadline - time.monotonic(), 0.0)
 
+    @property
+    def overtime(self) -> float:
+        """Seconds beyond `remaining` that the solver's last step may take."""
+        closing = max(self._closing, _VERIFICATIONS_AFTER_SOLVING * self._verifying)
+        return max(self._limit.overtime_end - closing - self._deadline, 0)
+
     def go_into_overtime(self) -> None:
         """Lets the solver work for the `overtime` too."""
-        self._deadline, self.overtime = self._deadline + self.overtime, 0
+        self._deadline += self.overtime
 
     def is_within_gap(self, goal: Goal, values: Values, standing: Standing | None = None) -> bool:
         """Whether such a plan would state a gap in the goal that the user's `gap` allows."""

@@ -194,6 +194,15 @@ class Solver:
         """Whether its processes have seen a call through, so that the next has none to start."""
         return all(worker.is_warm for worker in self._workers)
 
+    def rehearse(self) -> None:
+        """Has a cold embedded MiniZinc compile itself in the background, before any next call."""
+        if not self._offer.executable and self._turn.acquire(blocking=False):
+            try:
+                if not (child := self._workers[0].start()).was_asked:
+                    child.send({"rehearse": True})
+            finally:
+                self._turn.release()
+
     @property
     def has_free_search(self) -> bool:
         """One that has none follows the model's search, whatever `solve` is told."""

@@ -2,6 +2,7 @@
 
 The protocol is one JSON object a line. The child says `{"type": "ready"}` and is sent a request.
 It answers with MiniZinc's JSON stream, then `{"type": "exit", "code": N}`, and is ready again.
+The embedded MiniZinc also takes `{"rehearse": true}`, and answers only by being ready again.
 Its last argument is a scratch folder, which it removes, before ending, if its parent dies.
 """
 
@@ -56,9 +57,9 @@ class Child:
 
     def __init__(self, label: str, command: Sequence[str]) -> None:
         self._label = label
-        self._ready = False
+        self._readies_due = 1
         self._killed = False
-        self.has_served = False
+        self.was_asked = self.has_served = False
         self._killing = threading.Lock()
         self._errors = tempfile.TemporaryFile("a+b")  # noqa: SIM115
         try:
@@ -83,18 +84,23 @@ class Child:
         return self._process.poll() is None
 
     def wait_until_ready(self) -> None:
-        while not self._ready:
-            self._ready = self._receive()["type"] == "ready"
+        while self._readies_due:
+            self._readies_due -= self._receive()["type"] == "ready"
+
+    def send(self, request: Mapping[str, Any]) -> None:
+        """Waits for nothing. The child says `ready` once it has dealt with the request."""
+        self._readies_due += 1
+        self.was_asked = True
+        # A child that has died is reported by the next read, with its last words.
+        with contextlib.suppress(OSError):
+            self._requests.write(json.dumps(request).encode() + b"\n")
+            self._requests.flush()
 
     def run(self, request: Mapping[str, Any]) -> Iterator[Message]:
         """Yields the replies to a request. Raises ToolchainError unless the run ends well."""
         self.wait_until_ready()
-        self._ready = False
         self._errors.truncate(0)
-        # A child that has died is reported by the read below, with its last words.
-        with contextlib.suppress(OSError):
-            self._requests.write(json.dumps(request).encode() + b"\n")
-            self._requests.flush()
+        self.send(request)
         while (message := self._receive())["type"] != "exit":
             if message["type"] == "error" and message.get("what") != "warning":
                 said = _describe(message)

@@ -58,10 +58,11 @@ def explain(
     ladders = [Ladder(lever, present, target) for lever in kinds]
     statistics = present.solver.statistics if present.solver else {}
     least = 3 * (statistics.get("first_plan_s") or 0)
+    shortest = max(2 * statistics.get("verify_seconds", 0), _SHORTEST_PROBE_SECONDS)
     # In turns, so that every kind of change has an answer before any is refined.
     queue = list(ladders)
     try:
-        while queue and remaining() > _SHORTEST_PROBE_SECONDS:
+        while queue and remaining() > shortest:
             share = remaining() * _share(sum(ladder.probes_left() for ladder in queue))
             ladder = queue.pop(0)
             change = ladder.next_change()

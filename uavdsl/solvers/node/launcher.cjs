@@ -7,6 +7,17 @@ const path = require("node:path");
 const { Worker, isMainThread, parentPort } = require("node:worker_threads");
 
 const OUTPUT_FLAGS = new Set(["--fzn", "--ozn"]);
+// Each function is compiled on its first call, and this calls most of those that a model needs.
+const REHEARSAL = {
+  jsonStream: true,
+  args: ["--solver", "chuffed", "/minizinc/model.mzn"],
+  files: {
+    "model.mzn": `array[1..200] of var 0..999: x;
+      constraint forall(i in 1..199)(x[i] + 2 <= x[i + 1] \\/ x[i] - x[i + 1] >= sum([i, 1]));
+      solve satisfy;`,
+  },
+  outputFiles: [],
+};
 
 // MiniZinc blocks the thread that it runs on, so the main thread is kept free to watch the parent.
 function supervise(scratch) {
@@ -79,8 +90,9 @@ function stage(hostArgs) {
 }
 
 async function serve() {
-  let exit;
+  let exit, request;
   const prepare = require("./minizinc.cjs").load((message) => {
+    if (request?.rehearse) return;
     if (message.type === "exit") exit = message;
     else if (message.type === "stderr") fs.writeSync(2, message.value);
     else if (message.type !== "ready" && message.type !== "stdout") send(message);
@@ -89,8 +101,12 @@ async function serve() {
     const run = await prepare();
     exit = { code: 1 };
     send({ type: "ready" });
-    const request = receive();
+    request = receive();
     if (request === null) return;
+    if (request.rehearse) {
+      await run(REHEARSAL);
+      continue;
+    }
     const { args, files, outputs } = stage(request.args);
     await run({ jsonStream: true, args, files, outputFiles: Object.keys(outputs) });
     for (const [name, text] of Object.entries(exit.outputFiles ?? {})) {
