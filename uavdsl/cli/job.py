@@ -20,6 +20,7 @@ from uavdsl.planner.planning import open_toolchain, plan_on, start_solver
 from uavdsl.planner.progress import Interrupted, SearchError
 from uavdsl.planner.replanning.request import Request, request_of
 from uavdsl.planner.settings import Settings
+from uavdsl.planner.time_limit import TimeLimit, route_by
 from uavdsl.plans import WARNING, Plan, load_plan
 
 _MOST_SHARE_FOR_A_REPORT = 0.4
@@ -35,12 +36,14 @@ class Job:
         self._path = path
         self._settings = settings
         self._started = started
+        self.limit = TimeLimit(started, settings.time_limit)
         self._quiet = quiet
         self._verbose = verbose and not quiet
         self._toolchain = open_toolchain(settings)
         self._outputs: list[Path] = []
         self._writers: list[Callable[[Plan], None]] = []
         self._draw_report: Callable[[Plan], None] | None = None
+        self._report_seconds = 0.0
         self._request: Request | None = None
 
     def __enter__(self) -> Self:
@@ -56,9 +59,6 @@ class Job:
     def __exit__(self, *_: object) -> None:
         interrupts.hold()
         self._toolchain.close()
-
-    def remaining(self) -> float:
-        return max(self._started + self._settings.time_limit - time.monotonic(), 0.0)
 
     def warm_up(self) -> None:
         start_solver(self._toolchain, self.mission, self._settings)
@@ -83,6 +83,7 @@ class Job:
         if not (page or folder or kinds):
             return
         from uavdsl.output.report import expected_seconds
+        from uavdsl.output.report.allowance import Allowance
         from uavdsl.output.report.writing import ReportFiles
 
         files = ReportFiles(page, folder, kinds)
@@ -95,15 +96,15 @@ class Job:
             if interrupts.received() and needed > _LONGEST_REPORT_AFTER_A_SIGNAL:
                 terminal.say("the report is left out; `uavdsl report` draws it from a saved plan")
                 return
+            allowance = Allowance(self.limit.overtime_end)
             with interrupts.allowed(), self.busy("drawing the report"):
-                written = files.write(self.mission, plan)
+                written = files.write(self.mission, plan, allowance)
             if not self._quiet:
                 terminal.say(str(written))
+                if allowance.left_out:
+                    terminal.say(f"warning: {allowance.notice()}")
 
-        self._draw_report = draw
-        limit = self._settings.time_limit
-        kept = min(needed, limit * _MOST_SHARE_FOR_A_REPORT)
-        self._settings = replace(self._settings, time_limit=limit - kept)
+        self._draw_report, self._report_seconds = draw, needed
 
     def busy(self, stage: str) -> ProgressDisplay:
         return ProgressDisplay(stage, self._started, quiet=self._quiet, verbose=self._verbose)
@@ -116,7 +117,7 @@ class Job:
                 plan = plan_on(
                     self._toolchain,
                     self.mission,
-                    self._settings,
+                    self._less_the_report(),
                     started=self._started,
                     on_progress=display.update,
                     request=self._request,
@@ -138,6 +139,16 @@ class Job:
         if self._draw_report:
             self._draw_report(plan)
         leave(found=plan.found, failure=failure)
+
+    def _less_the_report(self) -> Settings:
+        """The report gets its share only of what routing leaves, which any plan needs."""
+        if not self._report_seconds:
+            return self._settings
+        self.warm_up()
+        route_by(self.mission, self.limit.end)
+        left = max(self.limit.end - time.monotonic(), 0)
+        kept = min(self._report_seconds, left * _MOST_SHARE_FOR_A_REPORT)
+        return replace(self._settings, time_limit=self.limit.seconds - kept)
 
     def _show(self, plan: Plan, as_json: bool) -> None:
         if self._verbose and plan.solver:

@@ -2,14 +2,15 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from contextlib import suppress
+from dataclasses import replace
 
-from uavdsl.cancelling import Cancelled
+from uavdsl.cancelling import Cancelled, OutOfTime, giving_up_at
 from uavdsl.errors import MissionError, ToolchainError
 from uavdsl.flight.commitments import NO_COMMITMENTS, Commitments
 from uavdsl.flight.sortie import Flight, Physics
 from uavdsl.mission import Goal, Mission
-from uavdsl.optimiser.goals import SHORTFALLS, resistance_of
+from uavdsl.optimiser.goals import SHORTFALLS, Values, resistance_of
 from uavdsl.planner.decoding import Candidate, Decoder
 from uavdsl.planner.notes import outcome_notes
 from uavdsl.planner.progress import Interrupted, Progress, SearchError
@@ -17,11 +18,12 @@ from uavdsl.planner.replanning.situation import Situation
 from uavdsl.planner.replanning.warnings import warning_notes
 from uavdsl.planner.settings import Settings
 from uavdsl.planner.standing import Bound, Standing
-from uavdsl.planner.statistics import Statistics
+from uavdsl.planner.statistics import Statistics, solver_run
+from uavdsl.planner.time_limit import TimeLimit, with_a_try
 from uavdsl.planner.unserved import explain_unserved
 from uavdsl.plans import GoalResult, Plan, SolverRun, Sortie, Status
 from uavdsl.solvers import Solver
-from uavdsl.solvers.types import Outcome, Program, Solution, Verdict
+from uavdsl.solvers.types import Enough, Outcome, Program, Solution, SolverInfo, Verdict
 from uavdsl.verifier import Verifier
 
 STAGE_SHARE = 0.6
@@ -29,12 +31,18 @@ STAGE_SHARE = 0.6
 
 # Kept back from the search to stop the solver, verify and print.
 _CLOSING_SECONDS = 0.2
-_CLOSING_SECONDS_PER_CUSTOMER = 0.0012
+_CLOSING_SECONDS_PER_CUSTOMER = 0.0008
 _CLOSING_SECONDS_PER_PAIRING = 0.0001
-_MOST_CLOSING_SHARE = 0.2
+_MOST_CLOSING_SHARE = 0.3
+_VERIFICATIONS_TO_CLOSE = 3
+"""Checking, tracing and printing the result take as long as so many checks of a plan."""
+_VERIFICATIONS_AFTER_SOLVING = _VERIFICATIONS_TO_CLOSE + 2
 _BREACHES_SHOWN = 5
 _FAIR_SECONDS = 3.0
 """A solver that is stopped sooner than this may only have been starting, or flattening."""
+
+Judge = Callable[[Sequence[Flight]], bool]
+"""Whether a plan that is otherwise valid keeps the user's own rules."""
 
 
 class RejectedPlanError(ToolchainError):
@@ -47,6 +55,18 @@ def held_to_rules(
     """Notes whether the user's own rules forbid flying no more. Raises MissionError for a fault."""
     verifier.examine_rules()
     return replace(commitments, must_fly=not verifier.keeps_rules(Plan(sorties=flown)))
+
+
+def judge_of(
+    mission: Mission, verifier: Verifier, decoder: Decoder, situation: Situation | None = None
+) -> Judge | None:
+    """None if the mission has no rules of the user's own."""
+
+    def judge(flights: Sequence[Flight]) -> bool:
+        plan = decoder.plan(decoder.candidate(flights, by_solver=False))
+        return verifier.keeps_rules(situation.whole(plan) if situation else plan)
+
+    return judge if mission.rules else None
 
 
 class Run:
@@ -77,10 +97,11 @@ class Run:
         self.standing = Standing(*rest)
         self.doubts: list[str] = []
         """Notes on what may stand in the way of a proof, to be shown if there is none."""
-        self._solver, self.solver_info = solver, solver.info
+        self._solver = solver
         self._started = started
         self._on_progress = on_progress
         self._decoder = Decoder(self.physics, situation.told if situation else None)
+        self.judge = judge_of(mission, self._verifier, self._decoder, situation)
         self._leader: Candidate | None = None
         self._conceded = False
         """Whether a plan that is better by a trifle was given up."""
@@ -93,10 +114,23 @@ class Run:
         self._seconds_in_solver = 0.0
         self._in_solver = False
         self._statistics = Statistics()
-        limit = float(settings.time_limit)
+        self._limit = limit = TimeLimit(started, float(settings.time_limit))
+        self._verifying = 0.0
+        """Seconds that the last verification took."""
         closing = _CLOSING_SECONDS + _CLOSING_SECONDS_PER_CUSTOMER * len(mission.customers)
         closing += _CLOSING_SECONDS_PER_PAIRING * len(mission.fleets) * len(mission.windows)
-        self._deadline = started + limit - min(closing, limit * _MOST_CLOSING_SHARE)
+        self._deadline = limit.end - min(closing, limit.seconds * _MOST_CLOSING_SHARE)
+        self._closing = closing
+
+    @property
+    def solver_info(self) -> SolverInfo:
+        """Of the solver that the user named."""
+        return self._solver.info
+
+    @property
+    def solver_is_warm(self) -> bool:
+        """If not, its next call takes longer."""
+        return self._solver.is_warm
 
     @property
     def best(self) -> Candidate | None:
@@ -115,7 +149,8 @@ class Run:
 
     def _conclude(self, search: Callable[["Run"], None]) -> Plan:
         try:
-            search(self)
+            with giving_up_at(with_a_try(self._limit.overtime_end)), suppress(OutOfTime):
+                search(self)
         except Cancelled:
             return self._result("The search was cancelled.")
         except MemoryError:
@@ -162,6 +197,49 @@ class Run:
         """Seconds left for the search."""
         return max(self._deadline - time.monotonic(), 0.0)
 
+    @property
+    def overtime(self) -> float:
+        """Seconds beyond `remaining` that the solver's last step may take."""
+        closing = max(self._closing, _VERIFICATIONS_AFTER_SOLVING * self._verifying)
+        return max(self._limit.overtime_end - closing - self._deadline, 0)
+
+    def go_into_overtime(self) -> None:
+        """Lets the solver work for the `overtime` too."""
+        self._deadline += self.overtime
+
+    def is_within_gap(self, goal: Goal, values: Values, standing: Standing | None = None) -> bool:
+        """Whether such a plan would state a gap in the goal that the user's `gap` allows."""
+        standing = standing or self.standing
+        if not (self.settings.gap and standing.ranking.suffices(values)):
+            return False
+        least, stated = standing.bound(goal, values), self._decoder.stated
+        value, bound = stated(goal, values[goal]), stated(goal, least)
+        if goal is Goal.RESISTANCE:
+            value, bound = round(resistance_of(value), 3), round(resistance_of(least - 1), 3)
+        gap = GoalResult(name=goal.value, value=value, bound=bound).gap
+        return bool(least or goal in SHORTFALLS) and gap is not None and gap <= self.settings.gap
+
+    @property
+    def is_good_enough(self) -> bool:
+        """Whether there is a `gap`, and the best plan is stated to be within it in every goal."""
+        gaps, most = (goal.gap for goal in self._goals()), self.settings.gap
+        return bool(most and self.best) and all(gap is not None and gap <= most for gap in gaps)
+
+    def pursue_gap(self, stages: Callable[[], None], spare: Callable[[], float]) -> None:
+        """Runs the stages. With a `gap`, it does so again while there are seconds to `spare`.
+
+        The last goal may come within the gap while an earlier one has run out of its share of the
+        time, or has lost its gap to a plan that is better in a goal before it.
+        """
+        while True:
+            goals, seconds = self._goals(), spare()
+            stages()
+            exhausted = self._goals() == goals and spare() > seconds / 2
+            if not (self.settings.gap and self.best) or self.is_good_enough:
+                return
+            if exhausted or spare() <= 0:
+                return
+
     def announce(self, stage: str) -> None:
         """Says in a few words what is going on."""
         self._stage = stage
@@ -180,8 +258,12 @@ class Run:
         on_solution: Callable[[Solution], None],
         *,
         free_search: bool = True,
+        enough: Enough | None = None,
     ) -> Outcome:
-        """Runs the solver that the user named. The settings may overrule `free_search`."""
+        """Runs the solver that the user named. The settings may overrule `free_search`.
+
+        `enough` is asked only if there is a `gap`.
+        """
         if self.settings.free_search is not None:
             free_search = self.settings.free_search
         seconds = min(seconds, self.remaining())
@@ -199,13 +281,14 @@ class Run:
                 free_search=free_search,
                 flags=self.settings.flags,
                 on_solution=on_solution,
+                enough=enough if self.settings.gap else None,
             )
         finally:
             self._in_solver = False
             self._seconds_in_solver += time.monotonic() - called
         self._statistics.solved(outcome)
-        self._last_call_killed = outcome.killed
-        silent = outcome.killed and outcome.solution is None
+        self._last_call_killed = outcome.killed and time.monotonic() >= called + seconds
+        silent = self._last_call_killed and outcome.solution is None
         self._silent_seconds = self._silent_seconds + seconds if silent else 0.0
         return outcome
 
@@ -230,12 +313,6 @@ class Run:
             self._report()
         return kept
 
-    def keeps_rules(self, flights: Sequence[Flight]) -> bool:
-        """Whether a plan that is otherwise valid keeps the user's own rules."""
-        return self._verifier.keeps_rules(
-            self._plan(self._decoder.candidate(flights, by_solver=False))
-        )
-
     def prefer(self, flights: Sequence[Flight], *, by_solver: bool) -> None:
         """Makes a plan the result, though the best may lead by less than COST_RESOLUTION."""
         standing, best = self.standing, self.standing.leader
@@ -245,7 +322,9 @@ class Run:
             self.settle(last)
 
     def _lead_with(self, candidate: Candidate) -> None:
+        began = time.monotonic()
         self._verify(self._plan(candidate), tolerated="satisfaction")
+        self._verifying = time.monotonic() - began
         self._leader = candidate
         self.standing.record(candidate.values)
 
@@ -328,10 +407,11 @@ class Run:
             wind_to_fly_by=self._decoder.wind_to_fly_by(chosen.flights),
             status=status,
             goals=self._goals(),
-            unserved=explain_unserved(self.physics, standing, self._leader, grounded.missing),
             notes=notes,
-            _lists_unserved=True,
         )
+        until = with_a_try(self._limit.overtime_end - _VERIFICATIONS_TO_CLOSE * self._verifying)
+        unserved = explain_unserved(self.physics, standing, self._leader, grounded.missing, until)
+        plan = replace(plan, unserved=unserved, _lists_unserved=True)
         self._verify(plan, tolerated=None if plan.found else "satisfaction")
         plan = self._verifier.with_tracks(self._verifier.with_closest_approach(plan))
         if self.situation:
@@ -343,20 +423,5 @@ class Run:
         statistics.before_call(self._goals())
         busy = time.monotonic() - self._created
         statistics.tabulate_seconds = busy - self._seconds_in_solver - statistics.verify_seconds
-        info = self._solver.info
-        return SolverRun(
-            name=info.name,
-            version=info.version,
-            minizinc=info.minizinc,
-            formulation=self.settings.chosen_formulation,
-            statistics={
-                "runtime": info.runtime,
-                **({"node": asdict(info.node)} if info.node else {}),
-                "seed": int(self.settings.seed),
-                "threads": self.settings.chosen_threads,
-                "presolve": self.settings.presolve,
-                "time_limit_seconds": float(self.settings.time_limit),
-                "by_solver": best is not None and best.by_solver,
-                **statistics.as_json(),
-            },
-        )
+        by_solver = best is not None and best.by_solver
+        return solver_run(self.solver_info, self.settings, statistics, by_solver=by_solver)

@@ -11,6 +11,7 @@ from uavdsl.errors import ToolchainError
 from uavdsl.mission import Goal, Mission
 from uavdsl.planner.planning import plan_on
 from uavdsl.planner.settings import Settings
+from uavdsl.planner.time_limit import route_by
 from uavdsl.plans import INTERNAL_ERROR, Plan
 from uavdsl.plans.figures import number, percent
 from uavdsl.solvers import Toolchain
@@ -43,8 +44,9 @@ def explain(
         return plan
 
     announce("planning the mission as it stands")
+    routed = route_by(mission, deadline)  # A probe's share of the time may be too little for it.
     present = probe(mission, remaining() * _SHARE_OF_FIRST_PLAN)
-    if not present.found:
+    if routed and not present.found:
         present = probe(mission, remaining())
     required = mission.required_satisfaction or 0
     target = required if reached(present) < required - NOISE else 100.0
@@ -56,10 +58,11 @@ def explain(
     ladders = [Ladder(lever, present, target) for lever in kinds]
     statistics = present.solver.statistics if present.solver else {}
     least = 3 * (statistics.get("first_plan_s") or 0)
+    shortest = max(2 * statistics.get("verify_seconds", 0), _SHORTEST_PROBE_SECONDS)
     # In turns, so that every kind of change has an answer before any is refined.
     queue = list(ladders)
     try:
-        while queue and remaining() > _SHORTEST_PROBE_SECONDS:
+        while queue and remaining() > shortest:
             share = remaining() * _share(sum(ladder.probes_left() for ladder in queue))
             ladder = queue.pop(0)
             change = ladder.next_change()

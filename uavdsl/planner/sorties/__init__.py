@@ -1,9 +1,11 @@
 """The `sorties` formulation: the optimiser finds plans and bounds, and MiniZinc closes the gap."""
 
+import math
 import time
 
 import numpy as np
 
+from uavdsl.cancelling import giving_up_at
 from uavdsl.compiler.sorties.candidates import Candidates
 from uavdsl.compiler.sorties.choice import Choice
 from uavdsl.compiler.sorties.model import SortieModel
@@ -38,20 +40,30 @@ def solve(run: Run) -> None:
     told = run.situation.told if run.situation else None
     spare = seconds_to_keep(told, run.remaining()) if told else 0
     work = Workspace(Instance(run.physics), run.settings, run.remaining() - spare, run)
-    keeping = Keeping(work, told) if told else None
+    with giving_up_at(math.inf):  # However late it is, the crew's plan must not be lost.
+        keeping = Keeping(work, told) if told else None
     try:
         if keeping:
             keeping.fill()
         if work.instance.step and work.presolve:
             _start_with_whole_deliveries(work, run)
-        run_stages(work)
+        _search(work, run)
         _finish(work, run)
         work.incumbent.loosen()
     finally:
         work.incumbent.offer()
         if keeping:
-            keeping.restore(time.monotonic() + spare / 2 + _LEAST_RESTORING)
+            with giving_up_at(math.inf):
+                keeping.restore(time.monotonic() + spare / 2 + _LEAST_RESTORING)
         run.doubts += [_UNDECIDED] * work.instance.robustness.undecided
+
+
+def _search(work: Workspace, run: Run) -> None:
+    def stages() -> None:
+        run_stages(work)
+        work.incumbent.offer()
+
+    run.pursue_gap(stages, lambda: work.closing - time.monotonic())
 
 
 def _start_with_whole_deliveries(work: Workspace, run: Run) -> None:
@@ -80,20 +92,26 @@ def _finish(work: Workspace, run: Run) -> None:
     incumbent, goal = work.incumbent, work.instance.mission.goals[-1]
     if work.solver is None or not (incumbent.suffices and len(incumbent.plan)):
         return
+    overtime_end = work.deadline + run.overtime
     constraints = incumbent.constraints(goal).capped(goal, incumbent.values[goal])
-    if not (incumbent.by_solver or incumbent.chosen_by_solver):
+    if not (incumbent.by_solver or incumbent.chosen_by_solver or run.is_good_enough):
         run.announce("choosing")
-        _choose_again(work, work.solver, goal, constraints)
+        _choose_again(work, work.solver, goal, constraints, overtime_end - work.scheduling)
         if not work.instance.ranking.within(incumbent.values, constraints.caps):
             run_stages(work)  # It only ties in an earlier goal, so it needs proofs of its own.
     if not incumbent.by_solver:
         run.announce("scheduling")
-        work.solver.schedule_incumbent(constraints, work.deadline)
+        run.go_into_overtime()
+        in_haste = run.is_good_enough or time.monotonic() + work.scheduling > work.deadline
+        work.solver.schedule_incumbent(constraints, overtime_end, in_haste=in_haste)
 
 
 def _choose_again(
-    work: Workspace, solver: SolverCalls, goal: Goal, constraints: StageConstraints
+    work: Workspace, solver: SolverCalls, goal: Goal, constraints: StageConstraints, latest: float
 ) -> None:
+    """A call that is cut short starts the solver afresh, so `latest` leaves time for that."""
+    if time.monotonic() + work.warming + _SHORTEST_CALL > latest:
+        return
     whole, start = work.whole(constraints), list(work.incumbent.plan)
     if whole is None:
         return
@@ -105,7 +123,7 @@ def _choose_again(
     choice = Choice(visits.candidates, Aim([goal], constraints.caps))
     left = work.deadline - time.monotonic() - work.warming
     seconds = min(left * _LAST_CHOICE_SHARE * (2 if schedule else 1), _LONGEST_LAST_CHOICE)
-    # A call that is cut short starts the solver afresh, and would cost the schedule its time.
-    if choice.fits and (seconds > _SHORTEST_CALL or schedule):
+    seconds = min(seconds, latest - time.monotonic() - work.warming)
+    if choice.fits and seconds > _SHORTEST_CALL:
         model = SortieModel(schedule or Schedule.untimed(visits), choice)
         solver.choose(model, seconds + work.warming)

@@ -15,11 +15,12 @@ from uavdsl.optimiser.goals import SUMS, StageConstraints
 from uavdsl.optimiser.timetable import Departure, Timetable
 from uavdsl.planner.run import Run
 from uavdsl.planner.sorties.incumbent import Incumbent
-from uavdsl.solvers.types import Outcome, Solution
+from uavdsl.solvers.types import Enough, Outcome, Solution
 
 _SORTIES_TIMED_FREELY = 60
 _LEEWAY = 90
 """In a larger plan a take-off moves by at most so many seconds, which leaves far fewer clashes."""
+_LEEWAY_IN_HASTE = 10
 _SORTIES_TIMED_AT_ONCE = 400
 _MOST_CLASHES_TO_SCHEDULE = 150_000
 
@@ -41,9 +42,8 @@ class SolverCalls:
         self._run, self._incumbent = run, incumbent
         self.seconds = 0.0
         """Spent waiting for the solver."""
-        self.warm = False
 
-    def choose(self, model: SortieModel, seconds: float) -> Answer:
+    def choose(self, model: SortieModel, seconds: float, enough: Enough | None = None) -> Answer:
         """Lets the solver choose among the model's candidates."""
         plans: list[Timetable | None] = [None]
         clashing = [np.zeros(0, dtype=np.int64)]
@@ -60,7 +60,7 @@ class SolverCalls:
             plans.append(plan)
 
         self._incumbent.offer()
-        outcome = self._solve(model, seconds, take)
+        outcome = self._solve(model, seconds, take, enough)
         return Answer(outcome, plans[-1], np.unique(np.concatenate(clashing)))
 
     def schedule_choice(self, candidates: Candidates, chosen: Ints, seconds: float) -> None:
@@ -70,46 +70,53 @@ class SolverCalls:
         untimed = [
             Departure(c, instance.periods[instance.shift_period[c.shift]][0], 0) for c in columns
         ]
-        plan = self._schedule(untimed, constraints, seconds, pinned=False)
+        plan = self._schedule(untimed, constraints, time.monotonic() + seconds, pinned=False)
         if plan is not None:
             self._incumbent.consider(plan.compacted(), chosen=True, timed=True)
 
-    def schedule_incumbent(self, constraints: StageConstraints, until: float) -> None:
+    def schedule_incumbent(
+        self, constraints: StageConstraints, until: float, *, in_haste: bool
+    ) -> None:
         """Lets the solver time the best plan, a few windows at a time."""
         plan, timed = self._incumbent.plan, []
         columns = {departure.column[:3]: departure.column for departure in plan}
         leeway = _LEEWAY if len(plan) > _SORTIES_TIMED_FREELY else math.inf
-        near = [_near(departure, leeway) for departure in plan]
+        near = [_near(departure, _LEEWAY_IN_HASTE if in_haste else leeway) for departure in plan]
         mission = plan.instance.mission
         as_one = mission.has_turnaround or mission.has_timed_rules
         for departures in [near] if as_one else _batches(near):
-            result = self._schedule(departures, constraints, until - time.monotonic(), pinned=True)
+            result = self._schedule(departures, constraints, until, pinned=True)
             if result is None:
                 return
             timed += [each._replace(column=columns[each.column[:3]]) for each in result]
         self._incumbent.consider(Timetable(plan.instance, timed).compacted(), timed=True)
 
     def _solve(
-        self, model: SortieModel, seconds: float, take: Callable[[Solution], None]
+        self,
+        model: SortieModel,
+        seconds: float,
+        take: Callable[[Solution], None],
+        enough: Enough | None = None,
     ) -> Outcome:
         program, began = model.program(), time.monotonic()
-        outcome = self._run.solve(program, seconds, take)
+        outcome = self._run.solve(program, seconds, take, enough=enough)
         self.seconds += time.monotonic() - began
-        self.warm = not outcome.killed
         return outcome
 
     def _schedule(
         self,
         sorties: Sequence[Departure],
         constraints: StageConstraints,
-        seconds: float,
+        until: float,
         pinned: bool,
     ) -> Timetable | None:
         instance, most = self._incumbent.instance, _MOST_CLASHES_TO_SCHEDULE
-        model = SortieModel.of_times(instance, constraints, sorties, most, pinned=pinned)
-        if model is None or seconds <= 0:
+        if time.monotonic() >= until:
             return None
-        outcome = self._solve(model, seconds, lambda _: None)
+        model = SortieModel.of_times(instance, constraints, sorties, most, pinned=pinned)
+        if model is None:
+            return None
+        outcome = self._solve(model, until - time.monotonic(), lambda _: None)
         return None if outcome.solution is None else model.timetable(outcome.solution)
 
 

@@ -15,15 +15,16 @@ from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.optimiser.timetable import Timetable
-from uavdsl.planner.run import Run
+from uavdsl.planner.run import Judge, Run
 from uavdsl.planner.settings import Settings
-from uavdsl.planner.sorties.incumbent import Incumbent, Judge
+from uavdsl.planner.sorties.incumbent import Incumbent
 from uavdsl.planner.sorties.solving import SolverCalls
 
 # Kept back for the last choice and schedule.
 _RESERVE_SECONDS = 1.8
 _RESERVE_PER_SORTIE = 0.009
-_COLD_START_SECONDS = 1.3
+_COLD_START_SECONDS = 1.6
+_SCHEDULE_SECONDS = 0.8
 _MOST_RESERVE = 0.3
 
 _SLOT_SHARE = 0.1
@@ -37,25 +38,24 @@ def partway(share: float, end: float) -> float:
 
 
 class Workspace:
-    """With no `run` there is no solver either, and only the heuristics and bounds work."""
+    """Its `owner` is a run, or else only the judge of any rules. With no run there is no solver
+    either, and only the heuristics and bounds work."""
 
     def __init__(
         self,
         instance: Instance,
         settings: Settings,
         seconds: float,
-        run: Run | None,
-        judge: Judge | None = None,
+        owner: Run | Judge | None,
     ) -> None:
+        run, judge = (owner, owner.judge) if isinstance(owner, Run) else (None, owner)
         self.seconds, self.deadline = seconds, time.monotonic() + seconds
         self._processor_start = time.thread_time()
         self.instance, self.presolve, self.run = instance, settings.presolve, run
         self.threads = settings.chosen_threads
         self.size = int(np.count_nonzero(instance.demand))
         """The number of customers who want something."""
-        self.incumbent = Incumbent(
-            instance, run, run.keeps_rules if run and instance.mission.rules else judge
-        )
+        self.incumbent = Incumbent(instance, run, judge)
         self.solver = SolverCalls(run, self.incumbent) if run else None
         self.random = np.random.default_rng(int(settings.seed))
         self.pool = ColumnPool(self.size)
@@ -74,9 +74,15 @@ class Workspace:
         return self.deadline - min(reserve, _MOST_RESERVE * self.seconds)
 
     @property
+    def scheduling(self) -> float:
+        """Seconds that the last schedule needs, even if the solver has just been stopped."""
+        seconds = _SCHEDULE_SECONDS + _RESERVE_PER_SORTIE * len(self.incumbent.plan)
+        return (seconds + _COLD_START_SECONDS) * self._slowness()
+
+    @property
     def warming(self) -> float:
         """Seconds that the next call of the solver may take longer, if it has to start first."""
-        cold = self.solver is not None and not self.solver.warm
+        cold = self.run is not None and not self.run.solver_is_warm
         return cold * _COLD_START_SECONDS * self._slowness()
 
     def slot_end(self, slots: int) -> float:
