@@ -84,7 +84,7 @@ def _whole_share(instance: Instance) -> float:
     if instance.demand.max() > payload:
         return 0.2
     parcels_per_load = payload / instance.demand[instance.demand > 0].mean()
-    return float(np.interp(parcels_per_load, [1.5, 3], [0.5, 0.88]))
+    return float(np.interp(parcels_per_load, [1.5, 3], [0.4, 0.6]))
 
 
 def _finish(work: Workspace, run: Run) -> None:

@@ -11,7 +11,7 @@ from uavdsl.optimiser.goals import StageConstraints
 from uavdsl.optimiser.heuristics.construction import completed
 from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.planner.sorties.closing import OpenNode
-from uavdsl.planner.sorties.stage import MOST_CUSTOMERS_RELAXED, SMALL, Stage
+from uavdsl.planner.sorties.stage import LARGE, SMALL, Stage
 from uavdsl.planner.sorties.workspace import partway
 from uavdsl.planner.standing import Bound
 
@@ -54,7 +54,7 @@ class BisectionStage(Stage):
 
     def _bisect(self, patience: int, until: float) -> None:
         goal, incumbent = self._goal, self._incumbent
-        failed, relaxes = incumbent.bound(goal) - 1, self._work.size <= MOST_CUSTOMERS_RELAXED
+        failed, relaxes = incumbent.bound(goal) - 1, self._work.size <= LARGE
         while (room := incumbent.values[goal] - failed) > 1 and time.monotonic() < until:
             if incumbent.is_within_gap(goal):
                 return

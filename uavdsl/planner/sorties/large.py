@@ -15,7 +15,7 @@ from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.planner.sorties.bounding import RootNode
 from uavdsl.planner.sorties.generation import FIRST_ANNEALING, TOO_MANY_STOPS, ColumnGenerationStage
 from uavdsl.planner.sorties.mending import mend
-from uavdsl.planner.sorties.stage import MOST_CUSTOMERS_RELAXED
+from uavdsl.planner.sorties.stage import LARGE
 
 _MOST_DIVED_AGAIN = 500
 _LAST_MOMENT = 0.1
@@ -44,7 +44,7 @@ class RoutingStage(_LargeStage):
     def _improve(self, whole: Subproblem | None) -> None:
         work, search = self._work, self._search
         search.anneal(FIRST_ANNEALING, self._until(0.08), self._closed)
-        large = work.size > MOST_CUSTOMERS_RELAXED or whole is None
+        large = work.size > LARGE or whole is None
         hard = search.stops_per_sortie > MANY_STOPS or work.instance.step
         with self._meanwhile() if large or hard else nullcontext():
             if large or work.instance.step:
@@ -71,7 +71,7 @@ class DayStage(_LargeStage):
         if self._over():
             return
         with self._meanwhile():
-            if work.size > MOST_CUSTOMERS_RELAXED or whole is None:
+            if work.size > LARGE or whole is None:
                 self._relax(
                     whole, min(self._until(0.4), now() + _GLANCE) if whole else self._until(0.4)
                 )
@@ -97,7 +97,7 @@ class DayStage(_LargeStage):
                 search.run(work.size // 10 << turn, self._until(0.6), self._closed)
                 work.pool.add_plan(search.plan.columns())
             mend(work, self._end)
-            if self._closed() or work.size <= MOST_CUSTOMERS_RELAXED:
+            if self._closed() or work.size <= LARGE:
                 self._ask_solver(root.open_node(), self._step, at_leisure=False)
                 search.consider(self._incumbent.plan)
             if self._closed() or self._end - time.monotonic() < _LAST_MOMENT:

@@ -11,7 +11,7 @@ from uavdsl.planner.sorties.workspace import Workspace
 
 SMALL = 20
 """Up to so many customers, the solver is quicker than neighbourhood search."""
-MOST_CUSTOMERS_RELAXED = 150
+LARGE = 150
 """Beyond this, a master for every cap, or a model that times a whole day, takes too long."""
 
 

@@ -11,6 +11,7 @@ from uavdsl.optimiser.goals import StageConstraints
 from uavdsl.optimiser.heuristics.annealing import anneals
 from uavdsl.optimiser.heuristics.day_search import DaySearch
 from uavdsl.optimiser.heuristics.lns import LargeNeighbourhoodSearch
+from uavdsl.optimiser.heuristics.search import Search
 from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.subproblem import Subproblem
@@ -106,7 +107,7 @@ class Workspace:
         master.add(subproblem.adopt(Columns.join(known)))
         return master
 
-    def search(self, plan: Timetable, constraints: StageConstraints) -> LargeNeighbourhoodSearch:
+    def search(self, plan: Timetable, constraints: StageConstraints) -> Search:
         """A search from that plan, which hands each better one to the incumbent."""
         kind = DaySearch if anneals(self.instance) else LargeNeighbourhoodSearch
         return kind(plan, constraints, self.random, self.pool, self.incumbent.consider)
