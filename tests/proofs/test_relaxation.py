@@ -24,8 +24,10 @@ from uavdsl.flight.sortie import Physics
 from uavdsl.mission import Customer, Goal, Point, Strategy
 from uavdsl.optimiser import relaxation
 from uavdsl.optimiser.goals import StageConstraints
+from uavdsl.optimiser.heuristics.construction import filled
 from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.subproblem import Subproblem
+from uavdsl.optimiser.timetable import Timetable
 from uavdsl.study.importing import mission_text, read_instance
 
 SEEDS = range(int(os.environ.get("UAVDSL_TEST_SEEDS", "12")))
@@ -35,13 +37,18 @@ AMPLE_SECONDS = 3600
 
 @pytest.fixture
 def bound(monkeypatch):
-    def best(mission, cost, caps, scale, *, with_whole=False, rounds=8, **constants):
+    def best(mission, cost, caps, *, with_whole=False, rounds=8, **constants):
         for name, value in {"ROUNDS": rounds, **constants}.items():
             monkeypatch.setattr(relaxation, f"_{name}", value)
         instance, constraints = Instance(Physics(mission)), StageConstraints(cost, caps, False)
         whole = Subproblem.whole(instance, constraints) if with_whole else None
         until = time.monotonic() + AMPLE_SECONDS
-        return max(relaxation.relaxed_bounds(instance, constraints, whole, scale, until), default=0)
+        plan = filled(
+            Timetable(instance), dataclasses.replace(constraints, caps={}, serve_most=True), until
+        )
+        return max(
+            relaxation.relaxed_bounds(instance, constraints, whole, plan.values(), until), default=0
+        )
 
     return best
 
@@ -73,7 +80,7 @@ def test_no_set_of_sorties_is_below_the_bound(bound, first, seed):
         within = zip(choices, shortfalls, strict=True)
         least = min(choice.hope(cost) for choice, short in within if short <= cap + 1e-9)
         settings = {"with_whole": draw.random() < 0.5, **handicaps(draw)}
-        assert bound(mission, cost, {goal: cap}, least or 1, **settings) <= least
+        assert bound(mission, cost, {goal: cap}, **settings) <= least
 
 
 def clustered(seed, count):
@@ -118,8 +125,8 @@ def least_by_subsets(mission, cost):
 def test_clusters_get_a_bound_that_is_true_and_near(bound, seed):
     mission, cost, caps = clustered(seed, 8), COSTS[seed % 3], {Goal.SATISFACTION: 0}
     least = least_by_subsets(mission, cost)
-    assert 0.85 * least < bound(mission, cost, caps, least, rounds=12, MOST_LEVELS=90) <= least
-    assert bound(mission, cost, caps, least, **handicaps(random.Random(seed))) <= least
+    assert 0.85 * least < bound(mission, cost, caps, rounds=12, MOST_LEVELS=90) <= least
+    assert bound(mission, cost, caps, **handicaps(random.Random(seed))) <= least
 
 
 @pytest.mark.parametrize(
@@ -129,7 +136,7 @@ def test_clusters_get_a_bound_that_is_true_and_near(bound, seed):
 def test_known_optima_are_bounded_closely(bound, name, step, most_gap):
     """A plan of whole deliveries is also one of split ones."""
     mission, energy = dataclasses.replace(load_case(name), split_step=step), expected(name)[1] * 1e3
-    found = bound(mission, Goal.ENERGY, {Goal.SATISFACTION: 0}, energy, MOST_LEVELS=60)
+    found = bound(mission, Goal.ENERGY, {Goal.SATISFACTION: 0}, MOST_LEVELS=60)
     assert (1 - most_gap) * energy < found < energy
 
 
@@ -139,5 +146,5 @@ def test_published_optima_are_bounded_closely(bound, name):
         pytest.skip("no CVRPLIB samples")
     mission = parse(mission_text(read_instance(source)))
     metres = published(source.with_suffix(".sol"), mission).cost
-    found = bound(mission, Goal.DISTANCE, {Goal.SATISFACTION: 0}, metres, MOST_REMEMBERED=2)
+    found = bound(mission, Goal.DISTANCE, {Goal.SATISFACTION: 0}, MOST_REMEMBERED=2)
     assert 0.96 * metres < found < metres

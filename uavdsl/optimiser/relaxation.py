@@ -22,17 +22,18 @@ from uavdsl.optimiser.ascent import Ascent, Point
 from uavdsl.optimiser.capacity_bounds import Service
 from uavdsl.optimiser.cargo_grid import CargoGrid, cargo_grid
 from uavdsl.optimiser.columns import Columns
-from uavdsl.optimiser.goals import COSTS, StageConstraints
+from uavdsl.optimiser.goals import COSTS, StageConstraints, Values
 from uavdsl.optimiser.instance import Instance
 from uavdsl.optimiser.quotas import Quotas
 from uavdsl.optimiser.subproblem import Subproblem
 
-# What a second affords.
 _STATES = 10_000
-_LEGS_IN_PROOFS = 3e7
-_LEGS_AT_FULL_SPEED = 1.2e8
-
-_MOST_STATES = 400_000
+"""For each second allowed, so many states leave time for the ascent to come to rest."""
+_MOST_HASTE = 8
+_LEGS = 1.2e8
+"""That a proof gets through in a second."""
+_MOST_STATES, _STATES_HELD = 400_000, 800_000
+_LEVELS_PER_STOP = 5
 _MOST_LEVELS = 200
 _NEIGHBOURS = 12
 _MOST_REMEMBERED = 4
@@ -48,6 +49,7 @@ _LINGERING = 1.6
 _BY_LEVEL = 0.7
 """The part of a rounded delivery's dual that goes by its levels. It only conditions the ascent."""
 _ROUNDS, _FEWEST_ROUNDS, _STEPS = 32, 12, 25
+_ROUNDS_PER_STOP = 5
 _SETTLED = 0.02
 """The mean share by which customers are served too much or too little, when a round may end."""
 _PROVING_SHARE = 0.2
@@ -78,32 +80,35 @@ def relaxed_bounds(
     instance: Instance,
     constraints: StageConstraints,
     whole: Subproblem | None,
-    plan_cost: float,
+    plan: Values,
     until: float,
 ) -> Iterator[float]:
     """Lower bounds on the cost of every plan within the constraints, or -infinity in between.
 
-    `whole` is the subproblem of the entire mission, if it has one. `plan_cost` only sets the scale.
+    `whole` is the subproblem of the entire mission, if it has one. `plan` only sets the scale.
     """
     service, kinds = Service(instance, constraints, whole), _kinds(instance, constraints, whole)
     nodes = np.flatnonzero(service.reached & kinds.reachable.any(axis=0))
-    seconds = until - now()
-    if constraints.cost is Goal.WAITING or min(len(nodes), plan_cost, seconds) <= 0:
+    seconds, cost = until - now(), plan[constraints.cost]
+    if constraints.cost is Goal.WAITING or min(len(nodes), cost, seconds) <= 0:
         return
-    by_level = len(nodes) * len(kinds.fleet)
-    legs_by_level = np.square(kinds.reachable[:, nodes].sum(axis=1)).sum()
-    states = min(_STATES * seconds, _MOST_STATES)
-    levels = min(states / by_level, _LEGS_IN_PROOFS * seconds / legs_by_level + 1, _MOST_LEVELS)
-    payloads = instance.payload[kinds.fleet]
+    reached, payloads = kinds.reachable[:, nodes].sum(axis=1), instance.payload[kinds.fleet]
+    affordable = min(_STATES * seconds, _MOST_STATES) / reached.sum()
+    # A few steps on a grid that suits the parcels prove more than many on a coarser one.
+    suitable = _LEVELS_PER_STOP * payloads.max() / (instance.delivered[nodes].mean() or np.inf)
+    most = (
+        _STATES_HELD / (len(nodes) * len(payloads)),
+        _LEGS * seconds / (reached @ reached) / 3 + 1,
+    )
+    levels = min(max(affordable, min(suitable, _MOST_HASTE * affordable)), *most, _MOST_LEVELS)
     grid = cargo_grid(instance, nodes, payloads, max(int(levels), 3), service.needed)
-    if grid is None or by_level * (top := int(grid.top.max())) > 3 * _MOST_STATES:
+    if grid is None or (top := int(grid.top.max())) > 2 * most[0]:
         return
-    proving = legs_by_level * (top - 1) / _LEGS_AT_FULL_SPEED
-    if proving < seconds:
-        spare = math.log2(max(states / (by_level * top) / 2, 1))
+    if (proving := reached @ reached * (top - 1) / _LEGS) < seconds:
+        spare = math.log2(max(affordable / top / 2, 1))
         remembered = min(int(spare), _MOST_REMEMBERED, max(top // int(grid.fewest.min()) - 3, 0))
         relaxation = _Relaxation(instance, constraints.cost, service, kinds, grid, remembered)
-        yield from relaxation.bounds(plan_cost, proving, until)
+        yield from relaxation.bounds(cost, cost / max(plan[Goal.DISTANCE], 1), proving, until)
 
 
 def _kinds(instance: Instance, constraints: StageConstraints, whole: Subproblem | None) -> _Kinds:
@@ -146,6 +151,8 @@ class _Relaxation:
         """How far a customer's row counts levels, and not visits."""
         self._cut_sorties = np.zeros(0)
         self._size = len(grid.nodes)
+        self._stops = max(float(grid.top.max() / grid.levels.mean()), 1) * (1 + self._splits)
+        """About so many in a sortie."""
         self._kernel = Kernel(
             "QRoutes",
             instance.estimates.kernel,
@@ -163,14 +170,17 @@ class _Relaxation:
             remembered=remembered,
         )
 
-    def bounds(self, plan_cost: float, proving: float, until: float) -> Iterator[float]:
+    def bounds(
+        self, plan_cost: float, per_metre: float, proving: float, until: float
+    ) -> Iterator[float]:
         """One after each round. A proof is expected to take `proving` seconds."""
-        began, spent, at = now(), 0.0, self._first_guess(plan_cost)
+        began, spent, at = now(), 0.0, per_metre * self._first_guess()
         hot = _HOT / (_COLDER_IF_SPLIT if self._splits else 1)
-        for number in range(1, _ROUNDS + 1):
+        rounds = min(max(round(_ROUNDS_PER_STOP * self._stops), _FEWEST_ROUNDS), _ROUNDS)
+        for number in range(1, rounds + 1):
             seconds = max(until - proving - began, 1e-9)
             end = min(now() - began + seconds / _FEWEST_ROUNDS, seconds)
-            progress = max(number / _ROUNDS, end / seconds)
+            progress = max(number / rounds, end / seconds)
             heat = plan_cost / self._size * hot * (_COLD / hot) ** progress**_LINGERING
             at, bound = self._climb(at, heat, began + end), -math.inf
             if progress == 1 or spent + proving / 2 < _PROVING_SHARE * (now() - began):
@@ -180,14 +190,14 @@ class _Relaxation:
             yield bound
             if progress == 1:
                 return
-            at = self._cut(at) if self._size <= _MOST_CUT and number < _ROUNDS - 2 else at
+            at = self._cut(at) if self._size <= _MOST_CUT and number < rounds - 2 else at
 
-    def _first_guess(self, plan_cost: float) -> Floats:
-        """Each customer pays for its share of a round trip, and for a hop to its neighbours."""
+    def _first_guess(self) -> Floats:
+        """In metres: each customer pays for its share of a round trip, and for a hop to its neighbours."""
         metres, grid = self._kernel.call("distances"), self._grid
         shares = 2 * metres["to_base"] * grid.levels / grid.top.max()
-        shares += 0.6 * metres["to_neighbours"] + 1e-3
-        return np.pad(0.9 * plan_cost * shares / shares.sum(), (0, self._size + len(self._quota)))
+        shares += 0.6 * metres["to_neighbours"]
+        return np.pad(0.95 * shares, (0, self._size + len(self._quota)))
 
     def _split(self, at: Floats) -> _Duals:
         size = self._size
@@ -197,7 +207,7 @@ class _Relaxation:
         grid, size = self._grid, self._size
         ascent = Ascent(partial(self._smoothed, heat), at, np.arange(len(at)) < 2 * size, heat)
         parts = np.minimum(grid.levels, 1), np.full(size, 2), 1 / self._quota, 1 / self._cut_sorties
-        scales = np.concatenate(parts) / (2 * max(grid.top.max() / grid.levels.mean(), 1))
+        scales = np.concatenate(parts) / (2 * self._stops)
         for _ in range(_STEPS):
             slope = self._split(ascent.point.slope)
             broken = max(slope.of_cuts.max(initial=0), (slope.launch / self._quota).max())

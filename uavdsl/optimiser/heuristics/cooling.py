@@ -23,6 +23,9 @@ _LONGEST_STEP = 0.2
 class Cooling(ABC):
     """One search from a plan. `cool` may run in another thread than the rest."""
 
+    _PASSING_FROM = 0.0
+    """The progress of a cooling from which its sorties are worth passing on."""
+
     def __init__(self, instance: Instance, kernel: Kernel, hot: float, cold: float) -> None:
         self._instance, self._kernel, self._hot, self._cold = instance, kernel, hot, cold
         self._best = kernel.call("best")
@@ -46,7 +49,8 @@ class Cooling(ABC):
             )
             done += max(found["iterations"][0], 1)
             self._best, self.served = self._kernel.call("best"), bool(found["served"][0])
-            self._passed = [*self._passed[-_PLANS_PASSED_ON:], self._kernel.call("current")]
+            if progress >= self._PASSING_FROM:
+                self._passed = [*self._passed[-_PLANS_PASSED_ON:], self._kernel.call("current")]
             if stop():
                 return
 

@@ -6,7 +6,7 @@ from uavdsl.cancelling import now
 from uavdsl.optimiser.columns import Columns
 from uavdsl.optimiser.heuristics.annealing import Annealing
 from uavdsl.optimiser.heuristics.diving import dive_on_routes
-from uavdsl.optimiser.heuristics.search import Search
+from uavdsl.optimiser.heuristics.search import FULL_COOLING, Search
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.timetable import Timetable
 
@@ -20,8 +20,6 @@ _HEAT_TO_MEND = 0.1
 class DaySearch(Search):
     """It destroys and repairs by `Annealing`, which also makes plans of the routes of a dive."""
 
-    _TO_COOL_FULLY = 2000
-
     def dive(self, master: RestrictedMaster, until: float, noise: float = 0) -> None:
         """Looks for a better plan by diving in a master of the entire mission."""
         halfway = (now() + until) / 2
@@ -32,7 +30,7 @@ class DaySearch(Search):
     def run(self, patience: int, until: float, done: Callable[[], bool]) -> None:
         """Anneals once. The more patience, the longer and the hotter."""
         iterations = _ITERATIONS_PER_TRY * (patience + 1)
-        heat = min(max(iterations / self._size / self._TO_COOL_FULLY, _HEAT_TO_MEND), 1)
+        heat = min(max(iterations / self._size / FULL_COOLING, _HEAT_TO_MEND), 1)
         self._cool(self._annealing(self.plan), iterations, until, done, heat)
 
     def serve(self, until: float) -> None:

@@ -45,8 +45,6 @@ class _Operator(Enum):
 class LargeNeighbourhoodSearch(Search):
     """It destroys and repairs by column generation, and by `Routing`."""
 
-    _TO_COOL_FULLY = 20_000
-
     def dive(self, master: RestrictedMaster, until: float, noise: float = 0) -> None:
         """Looks for a better plan by diving in a master of the entire mission."""
         pace = min(len(self.plan) / 1000, 0.15)
@@ -58,7 +56,7 @@ class LargeNeighbourhoodSearch(Search):
         """Destroys and repairs, until so many tries in a row fail."""
         failures, goals = 0, (self.constraints.leading, self.constraints.cost)
         while failures < patience and (began := now()) < until and not done():
-            self._look()
+            self.look()
             weights, before = self._weights(), self.plan.values()
             operator = self._shares.next(weights)
             small, routes = operator is _Operator.SMALL, operator is _Operator.ROUTE

@@ -22,6 +22,8 @@ _MOST_REFUSALS = 50
 class Routing(Cooling):
     """It plans around the `kept` sorties, for some customers, and starts from some columns."""
 
+    _PASSING_FROM = 0.6
+
     def __init__(
         self,
         kept: Timetable,

@@ -1,11 +1,11 @@
 """What every search for plans has: its best plan, and annealing on one thread or two."""
 
+import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import ClassVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from uavdsl.optimiser.heuristics.cooling import Cooling
 from uavdsl.optimiser.master import RestrictedMaster
 from uavdsl.optimiser.timetable import Timetable
 
+FULL_COOLING = 2000
+"""Iterations of annealing for each customer."""
 _MOST_MADE_UP_FOR = 100
 _LONGEST_FILLING = 0.5
 _PAUSE_PER_LOOK = 20
@@ -26,9 +28,6 @@ _LEAST_PAUSE = 0.5
 
 class Search(ABC):
     """Keeps the best plan under some constraints, and tells `report` of each better one."""
-
-    _TO_COOL_FULLY: ClassVar[int]
-    """Iterations of annealing for each customer."""
 
     def __init__(
         self,
@@ -71,12 +70,17 @@ class Search(ABC):
         self, effort: float, until: float, done: Callable[[], bool], heat: float = 1
     ) -> None:
         """Anneals the whole plan once, with that share of the iterations of a full cooling."""
-        iterations = effort * self._TO_COOL_FULLY * self._size
+        if done():
+            return
+        iterations = effort * FULL_COOLING * self._size
         self._cool(self._annealing(self.plan), iterations, until, done, heat)
 
     @contextmanager
-    def meanwhile(self, until: float) -> Iterator[None]:
-        """Anneals again and again in another thread, whose plans are taken up now and then."""
+    def meanwhile(self, coolings: Iterable[tuple[float, float]]) -> Iterator[None]:
+        """Anneals in another thread, whose plans are taken up now and then.
+
+        Each cooling has an effort and an end, as in `anneal`.
+        """
         annealing, ended = self._annealing(self.plan), threading.Event()
 
         def stop() -> bool:
@@ -84,8 +88,11 @@ class Search(ABC):
             return ended.is_set()
 
         def work() -> None:
-            while not stop() and now() < until:
-                annealing.cool(self._TO_COOL_FULLY * self._size, until, stop)
+            for effort, until in coolings:
+                if stop() or now() > until:
+                    return
+                annealing.cool(effort * FULL_COOLING * self._size, until, stop)
+                self._next_look = 0
 
         self._aside = annealing
         try:
@@ -104,12 +111,22 @@ class Search(ABC):
     @contextmanager
     def resting(self) -> Iterator[None]:
         """The other thread hands in what it has, and leaves its core to someone else."""
-        self._look()
+        self.look()
         self._awake.clear()
         try:
             yield
         finally:
             self._awake.set()
+
+    def look(self, own: Cooling | None = None) -> None:
+        """Takes up what the annealing on either thread has found, unless it has just done so."""
+        if (began := now()) > self._next_look:
+            self._next_look = math.inf
+            for annealing in filter(None, (own, self._aside)):
+                self._take(annealing)
+            # The other thread may have ended a cooling meanwhile, and asked for a look.
+            pause = max(_PAUSE_PER_LOOK * (now() - began), _LEAST_PAUSE)
+            self._next_look = min(self._next_look, began + pause)
 
     @property
     def _size(self) -> int:
@@ -130,20 +147,13 @@ class Search(ABC):
         heat: float,
     ) -> None:
         def stops() -> bool:
-            self._look(annealing)
+            self.look(annealing)
             return stop()
 
         try:
             annealing.cool(iterations, until, stops, heat)
         finally:
             self._take(annealing)
-
-    def _look(self, own: Cooling | None = None) -> None:
-        """Takes up what the annealing on either thread has found, unless it has just done so."""
-        if (began := now()) > self._next_look:
-            for annealing in filter(None, (own, self._aside)):
-                self._take(annealing)
-            self._next_look = began + max(_PAUSE_PER_LOOK * (now() - began), _LEAST_PAUSE)
 
     def _take(self, annealing: Cooling) -> None:
         self._pool.add(annealing.passed())

@@ -17,7 +17,7 @@ _SPLIT_PATIENCE = 30
 """Diving is less sure when amounts are free, so it gets more tries."""
 TOO_MANY_STOPS = 12
 """In a sortie, for column generation to come to an end."""
-FIRST_ANNEALING = 0.01
+FIRST_ANNEALING = 0.1
 """Of a full cooling."""
 
 
@@ -42,6 +42,7 @@ class ColumnGenerationStage(LinearStage):
                 return
             if turn and not (converges or work.instance.tabulated):
                 converges = generate(master, self._until(0.3))
+            search.look()
             root.tighten(master, self._until(0.3 if converges else 0.05), cutting=converges)
             if not self._relaxed and (turn or work.instance.step or not root.converged):
                 self._fall_back(whole, pricing_failed=not root.converged)
@@ -71,7 +72,7 @@ class ColumnGenerationStage(LinearStage):
         instance, search = self._work.instance, self._search
         if pricing_failed or instance.step or search.stops_per_sortie > MANY_STOPS:
             if instance.tabulated and self._work.size <= MEDIUM and not self._closed():
-                search.anneal(0.5, self._until(0.1), self._closed)
+                search.anneal(5, self._until(0.1), self._closed)
             self._relax(whole, self._until(0.35))
 
     def _first_dive(self, master: RestrictedMaster) -> bool:

@@ -28,10 +28,12 @@ _TIMING_SECONDS = 0.0003
 
 
 class _LargeStage(ColumnGenerationStage):
-    def _meanwhile(self) -> AbstractContextManager[None]:
-        """Gives annealing the second thread, if there is one."""
-        helped = self._work.threads > 1 and not self._closed()
-        return self._search.meanwhile(self._last_annealing) if helped else nullcontext()
+    def _meanwhile(
+        self, effort: float, *first: tuple[float, float]
+    ) -> AbstractContextManager[None]:
+        """Any second thread anneals again and again with that effort, after any `first` cooling."""
+        coolings = itertools.chain(first, itertools.repeat((effort, self._last_annealing)))
+        return self._search.meanwhile(coolings) if self._work.threads > 1 else nullcontext()
 
     @property
     def _last_annealing(self) -> float:
@@ -42,18 +44,23 @@ class RoutingStage(_LargeStage):
     """For a mission that is `tabulated`."""
 
     def _improve(self, whole: Subproblem | None) -> None:
-        work, search = self._work, self._search
-        search.anneal(FIRST_ANNEALING, self._until(0.08), self._closed)
-        large = work.size > LARGE or whole is None
-        hard = search.stops_per_sortie > MANY_STOPS or work.instance.step
-        with self._meanwhile() if large or hard else nullcontext():
-            if large or work.instance.step:
-                self._relax(whole, self._until(0.45 if work.threads > 1 else 0.2))
-            if whole is None or (large and search.stops_per_sortie > TOO_MANY_STOPS):
+        work, search, splits = self._work, self._search, bool(self._work.instance.step)
+        large, stops = work.size > LARGE or whole is None, search.stops_per_sortie
+        masterless = whole is None or (large and stops > TOO_MANY_STOPS)
+        hard, first = stops > MANY_STOPS or splits, (FIRST_ANNEALING, self._until(0.08))
+        if work.threads == 1 or not (large or hard):
+            search.anneal(*first, self._closed)
+        if not (large or hard):
+            super()._improve(whole)
+            return
+        with self._meanwhile(math.inf if masterless else 1, first):
+            if large or splits:
+                self._relax(whole, self._until(0.45 if masterless and work.threads > 1 else 0.2))
+            if masterless:
                 search.anneal(math.inf, self._last_annealing, self._closed, _REHEATING)
                 return
             if work.threads == 1 and hard:
-                search.anneal(1, self._until(0.5), self._closed)
+                search.anneal(10, self._until(0.5), self._closed)
             super()._improve(whole)
 
 
@@ -70,7 +77,7 @@ class DayStage(_LargeStage):
             search.run(work.size, self._until(0.3), self._over)
         if self._over():
             return
-        with self._meanwhile():
+        with self._meanwhile(1):
             if work.size > LARGE or whole is None:
                 self._relax(
                     whole, min(self._until(0.4), now() + _GLANCE) if whole else self._until(0.4)

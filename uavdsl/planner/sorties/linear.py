@@ -64,11 +64,12 @@ class LinearStage(Stage):
     def _relax(self, whole: Subproblem | None, until: float) -> None:
         """Raises the bound on a cost by q-routes."""
         goal, constraints, incumbent = self._goal, self._constraints, self._incumbent
-        self._relaxed, cost = True, incumbent.values[goal]
+        self._relaxed, plan = True, incumbent.values
         if goal not in COSTS or self._closed():
             return
-        for least in relaxed_bounds(self._work.instance, constraints, whole, cost, until):
+        for least in relaxed_bounds(self._work.instance, constraints, whole, plan, until):
             incumbent.claim(Bound(goal, least, "the q-route relaxation", constraints.caps))
+            self._search.look()
             if self._closed():
                 return
 
