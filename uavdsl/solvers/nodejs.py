@@ -41,7 +41,8 @@ def passed_over() -> list[str]:
 
 def flags() -> tuple[str, ...]:
     # Most of the build never runs, so each function is checked on its first call.
-    always = ("--wasm-lazy-validation",)
+    # Optimising one costs more than it saves, until it has run some hundred times the usual budget.
+    always = "--wasm-lazy-validation", "--wasm-tiering-budget=1000000000"
     if (cap := address_cap()) is None:
         return always
     # Left alone, Node.js reserves 10 GB of addresses for faster bounds checks.

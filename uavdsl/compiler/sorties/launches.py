@@ -10,6 +10,8 @@ from uavdsl.compiler.sorties.candidates import Candidates
 
 _MOST_RIVALS = 800
 """Pairs of launches whose order is searched. Beyond that, `cumulative` works alone."""
+_FEW_RIVALS, _NARROW = 100, 20
+"""It also does beyond so few, if no take-off can move by more seconds than that."""
 
 
 class Launches:
@@ -59,4 +61,5 @@ class Launches:
         fleet = self._fleet[self._first]
         overlap = (begins[:, None] < ends) & (begins < ends[:, None]) & (fleet[:, None] == fleet)
         pairs = np.argwhere(overlap & ~np.eye(len(fleet), dtype=bool))
-        return pairs if len(pairs) <= _MOST_RIVALS else pairs[:0]
+        narrow = len(pairs) > _FEW_RIVALS and (columns.latest - columns.earliest).max() <= _NARROW
+        return pairs[:0] if narrow or len(pairs) > _MOST_RIVALS else pairs
