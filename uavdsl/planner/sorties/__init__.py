@@ -29,6 +29,8 @@ _LAST_CHOICE_SHARE = 0.4
 _LONGEST_LAST_CHOICE = 3.0
 _SHORTEST_CALL = 0.5
 _LEAST_RESTORING = 0.1
+_MOST_LOOSENED_LATE = 500
+"""Sorties. Margins cost a further verification."""
 _UNDECIDED = (
     "Some sorties lie so near their limit of wind that they were proven neither safe nor unsafe. "
     "None of them is flown, and no bound leaves them out; a slightly different limit avoids this."
@@ -49,7 +51,8 @@ def solve(run: Run) -> None:
             _start_with_whole_deliveries(work, run)
         _search(work, run)
         _finish(work, run)
-        work.incumbent.loosen()
+        if run.remaining() or len(work.incumbent.plan) <= _MOST_LOOSENED_LATE:
+            work.incumbent.loosen()
     finally:
         work.incumbent.offer()
         if keeping:

@@ -22,6 +22,7 @@ _LEEWAY = 90
 """In a larger plan a take-off moves by at most so many seconds, which leaves far fewer clashes."""
 _LEEWAY_IN_HASTE = 10
 _SORTIES_TIMED_AT_ONCE = 400
+_LEAST_SECONDS_PER_SORTIE = 0.0015
 _MOST_CLASHES_TO_SCHEDULE = 150_000
 
 
@@ -79,6 +80,8 @@ class SolverCalls:
     ) -> None:
         """Lets the solver time the best plan, a few windows at a time."""
         plan, timed = self._incumbent.plan, []
+        if time.monotonic() + _LEAST_SECONDS_PER_SORTIE * len(plan) > until:
+            return
         columns = {departure.column[:3]: departure.column for departure in plan}
         leeway = _LEEWAY if len(plan) > _SORTIES_TIMED_FREELY else math.inf
         near = [_near(departure, _LEEWAY_IN_HASTE if in_haste else leeway) for departure in plan]
