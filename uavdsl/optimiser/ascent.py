@@ -43,7 +43,7 @@ class Ascent:
             wanted = np.where(self._signed, wanted, wanted.clip(0))
             new, move = self._function(wanted), wanted - old.at
             # Slopes are steadier than values.
-            if (new.slope + old.slope) @ move >= 0 and new.value >= old.value - self._heat:
+            if _dot(new.slope + old.slope, move) >= 0 and new.value >= old.value - self._heat:
                 break
             length *= _BACKTRACKING
         self._pairs.append((move, old.slope - new.slope))
@@ -51,17 +51,22 @@ class Ascent:
 
     def _direction(self, scales: Floats) -> Floats:
         free = self._signed | (self.point.at > 0) | (self.point.slope > 0)
-        pairs = [(move * free, change * free) for move, change in self._pairs]
-        pairs = [(move, change) for move, change in pairs if move @ change > 1e-12 * self._heat]
-        direction, weights = self.point.slope * free, []
-        for move, change in reversed(pairs):
-            weights.append(move @ direction / (move @ change))
+        masked = ((move * free, change * free) for move, change in self._pairs)
+        pairs = [(move, change, _dot(move, change)) for move, change in masked]
+        pairs = [pair for pair in pairs if pair[2] > 1e-12 * self._heat]
+        direction, weights, size = self.point.slope * free, [], self._heat
+        for move, change, bend in reversed(pairs):
+            weights.append(_dot(move, direction) / bend)
             direction = direction - weights[-1] * change
-        size = self._heat
         if pairs:
-            move, change = pairs[-1]
-            size = float(move @ change / (change @ (scales * change)))
+            _, change, bend = pairs[-1]
+            size = bend / _dot(change, scales * change)
         direction = direction * scales * size
-        for (move, change), weight in zip(pairs, reversed(weights), strict=True):
-            direction = direction + move * (weight - change @ direction / (move @ change))
+        for (move, change, bend), weight in zip(pairs, reversed(weights), strict=True):
+            direction = direction + move * (weight - _dot(change, direction) / bend)
         return direction
+
+
+def _dot(one: Floats, other: Floats) -> float:
+    """Not by BLAS, whose threads would keep other cores busy."""
+    return float((one * other).sum())

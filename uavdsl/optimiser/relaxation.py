@@ -93,18 +93,17 @@ def relaxed_bounds(
     if constraints.cost is Goal.WAITING or min(len(nodes), cost, seconds) <= 0:
         return
     reached, payloads = kinds.reachable[:, nodes].sum(axis=1), instance.payload[kinds.fleet]
+    # Figures for each level of cargo, and then numbers of levels.
+    states, proving = len(nodes) * len(payloads), reached @ reached / _LEGS
     affordable = min(_STATES * seconds, _MOST_STATES) / reached.sum()
-    # A few steps on a grid that suits the parcels prove more than many on a coarser one.
     suitable = _LEVELS_PER_STOP * payloads.max() / (instance.delivered[nodes].mean() or np.inf)
-    most = (
-        _STATES_HELD / (len(nodes) * len(payloads)),
-        _LEGS * seconds / (reached @ reached) / 3 + 1,
-    )
-    levels = min(max(affordable, min(suitable, _MOST_HASTE * affordable)), *most, _MOST_LEVELS)
+    # A few steps on a grid that suits the parcels prove more than many on a coarser one.
+    levels = max(affordable, min(suitable, _MOST_HASTE * affordable))
+    levels = min(levels, _STATES_HELD / states, seconds / proving / 3 + 1, _MOST_LEVELS)
     grid = cargo_grid(instance, nodes, payloads, max(int(levels), 3), service.needed)
-    if grid is None or (top := int(grid.top.max())) > 2 * most[0]:
+    if grid is None or (top := int(grid.top.max())) * states > 2 * _STATES_HELD:
         return
-    if (proving := reached @ reached * (top - 1) / _LEGS) < seconds:
+    if (proving := proving * (top - 1)) < seconds:
         spare = math.log2(max(affordable / top / 2, 1))
         remembered = min(int(spare), _MOST_REMEMBERED, max(top // int(grid.fewest.min()) - 3, 0))
         relaxation = _Relaxation(instance, constraints.cost, service, kinds, grid, remembered)
@@ -193,7 +192,7 @@ class _Relaxation:
             at = self._cut(at) if self._size <= _MOST_CUT and number < rounds - 2 else at
 
     def _first_guess(self) -> Floats:
-        """In metres: each customer pays for its share of a round trip, and for a hop to its neighbours."""
+        """In metres: each customer's share of a round trip, and a hop to its neighbours."""
         metres, grid = self._kernel.call("distances"), self._grid
         shares = 2 * metres["to_base"] * grid.levels / grid.top.max()
         shares += 0.6 * metres["to_neighbours"]

@@ -141,7 +141,7 @@ def plan_on(
         )
     started = time.monotonic() if started is None else started
     solver = start_solver(toolchain, mission, settings)
-    if len(mission.customers) > _MOST_CUSTOMERS_SOLVED_AT_ONCE:
+    if len(mission.customers) > _MOST_CUSTOMERS_SOLVED_AT_ONCE and settings.chosen_threads > 1:
         solver.rehearse()
     # Imported only now, so that numpy and the compiler load while the solver warms up.
     from uavdsl.planner.replanning.situation import Situation

@@ -40,6 +40,8 @@ class Search(ABC):
         self.plan, self.constraints = plan, constraints
         self.reachable = plan.instance.demand > 0
         """By node: whether a customer that is left out is worth another try."""
+        self.crowded = False
+        """Whether annealed routes have failed for want of take-offs."""
         self._random, self._pool, self._report = random, pool, report
         self._aside: Cooling | None = None
         self._awake, self._next_look = threading.Event(), now() + _LEAST_PAUSE
@@ -157,11 +159,10 @@ class Search(ABC):
 
     def _take(self, annealing: Cooling) -> None:
         self._pool.add(annealing.passed())
-        if (plan := annealing.news()) is not None and not self.consider(plan):
-            self._make_up_for(plan)
-
-    def _make_up_for(self, plan: Timetable) -> None:
-        """A plan that has lost a few sorties to the traffic may be the best once it is filled."""
+        if (plan := annealing.news()) is None or self.consider(plan):
+            return
+        # A plan that has lost a few sorties to the traffic may be the best once it is filled.
         lost = np.count_nonzero(plan.missing) - np.count_nonzero(self.plan.missing)
-        if plan.instance.tabulated and 0 < lost <= _MOST_MADE_UP_FOR:
-            self.consider(filled(plan, self.constraints, now() + _LONGEST_FILLING))
+        if plan.instance.tabulated and lost > 0:
+            until = now() + _LONGEST_FILLING * (lost <= _MOST_MADE_UP_FOR)
+            self.crowded = not self.consider(filled(plan, self.constraints, until))

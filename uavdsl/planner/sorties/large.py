@@ -57,11 +57,18 @@ class RoutingStage(_LargeStage):
             if large or splits:
                 self._relax(whole, self._until(0.45 if masterless and work.threads > 1 else 0.2))
             if masterless:
-                search.anneal(math.inf, self._last_annealing, self._closed, _REHEATING)
+                self._search_alone()
                 return
             if work.threads == 1 and hard:
                 search.anneal(10, self._until(0.5), self._closed)
             super()._improve(whole)
+
+    def _search_alone(self) -> None:
+        """Neighbourhood search is slower than annealing, but heeds the traffic."""
+        search, until = self._search, self._last_annealing
+        search.anneal(math.inf, until, lambda: search.crowded or self._closed(), _REHEATING)
+        if search.crowded:
+            search.run(self._work.size, until, self._closed)
 
 
 class DayStage(_LargeStage):
