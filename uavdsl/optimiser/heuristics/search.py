@@ -163,6 +163,6 @@ class Search(ABC):
             return
         # A plan that has lost a few sorties to the traffic may be the best once it is filled.
         lost = np.count_nonzero(plan.missing) - np.count_nonzero(self.plan.missing)
-        if plan.instance.tabulated and lost > 0:
+        if plan.instance.tabulated and lost > 0 and not self.crowded:
             until = now() + _LONGEST_FILLING * (lost <= _MOST_MADE_UP_FOR)
             self.crowded = not self.consider(filled(plan, self.constraints, until))

@@ -33,7 +33,7 @@ class LinearStage(Stage):
         if work.presolve and by_shortfall:
             search.consider(completed(search.plan, constraints, work.deadline))
             mend(work, work.closing)
-        self._latest = partway(share, work.deadline)
+        self._latest = partway(share, work.closing) if share < 1 else work.deadline
         if self._over():
             return
         if whole := work.whole(constraints):
