@@ -8,7 +8,7 @@ import uavdsl
 from tests.support.cases import load_case
 from tests.support.missions import tiny_mission
 from uavdsl.mission import Goal
-from uavdsl.planner.sorties import bisection, bounding, generation
+from uavdsl.planner.sorties import bisection, bounding, linear
 from uavdsl.planner.sorties.stage import Stage
 from uavdsl.solvers import Solver
 from uavdsl.solvers.types import Outcome, Verdict
@@ -39,8 +39,8 @@ def solver_with(**changes):
     return solve
 
 
-PAYLOAD_COST = generation, "least_cost", huge
-PAYLOAD_SHORTFALL = generation, "least_shortfall", huge
+PAYLOAD_COST = linear, "least_cost", huge
+PAYLOAD_SHORTFALL = linear, "least_shortfall", huge
 ROOT = bounding, "lagrangian_bound", lagrangian(bounding.lagrangian_bound)
 BRANCHES = bounding, "lagrangian_bound", lagrangian(bounding.lagrangian_bound, True)
 BISECTION = bisection, "lagrangian_bound", lagrangian(bisection.lagrangian_bound)
