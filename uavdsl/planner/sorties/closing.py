@@ -64,6 +64,11 @@ class IntegerMaster:
         """Whether another attempt is worth making."""
         return not (self._exhausted or self._incumbent.standing.fault)
 
+    @property
+    def has_coped(self) -> bool:
+        """Whether it has finished a model, and gone on to a larger one."""
+        return self._most_columns > _FIRST_COLUMNS
+
     def attempt(self, node: OpenNode, step: float, until: float) -> None:
         """Looks for a plan that is better by `step` or more, and bounds the goal."""
         incumbent, goal, presolve = self._incumbent, self._goal, self._work.presolve

@@ -53,5 +53,7 @@ class Stage(ABC):
                 if self._incumbent.gap_is_closed(self._goal):
                     self._latest = time.monotonic()
                 return
-            until = math.inf if at_leisure else self._work.slot_end(self._integer.slots)
+            promising = self._work.size <= LARGE and self._integer.has_coped
+            slots = max(self._integer.slots, 2 * promising)
+            until = math.inf if at_leisure else self._work.slot_end(slots)
             self._integer.attempt(node, step, min(until, self._end))

@@ -10,7 +10,7 @@ const OUTPUT_FLAGS = new Set(["--fzn", "--ozn"]);
 // Each function is compiled on its first call, and this calls most of those that a model needs.
 const REHEARSAL = {
   jsonStream: true,
-  args: ["--solver", "chuffed", "/minizinc/model.mzn"],
+  args: ["--solver", "chuffed", "--compile", "/minizinc/model.mzn"],
   files: {
     "model.mzn": `array[1..200] of var 0..999: x;
       constraint forall(i in 1..199)(x[i] + 2 <= x[i + 1] \\/ x[i] - x[i + 1] >= sum([i, 1]));
