@@ -6,7 +6,9 @@ import pytest
 
 import uavdsl
 from tests.report.samples import TRIANGLE
+from tests.support.cases import CASES
 from uavdsl.output.report.allowance import Allowance
+from uavdsl.output.report.briefing import Briefing
 from uavdsl.output.report.writing import ReportFiles
 
 MISSION = uavdsl.parse(TRIANGLE)
@@ -40,6 +42,17 @@ def test_with_no_time_it_has_the_figures_and_the_day_sheets(tmp_path, plan):
         assert words in page
     assert "Wind to fly by" in page and "<strong>Sortie 1</strong>" in page
     assert "<svg" not in page and "Resistance, vMIN" not in page
+
+
+def test_a_sortie_with_no_time_for_its_own_wind_limit_gets_the_least_of_the_plan(monkeypatch):
+    mission = uavdsl.load(CASES / "paper_airspeed.uav")
+    plan = uavdsl.plan(mission)
+    own = {sortie.fly_by for sortie in Briefing(mission, plan).sorties}
+    assert len(own) > 1 and min(own) == plan.wind_to_fly_by
+    monkeypatch.setattr("uavdsl.planner.time_limit._SHORTEST_TRY", -1)
+    late = Briefing(mission, plan, Allowance(-math.inf))
+    assert [sortie.fly_by for sortie in late.sorties] == [min(own)] * len(plan.sorties)
+    assert "each sortie's own wind to fly by" in late.allowance.notice()
 
 
 def test_its_day_sheets_can_be_printed(tmp_path, plan, show):

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uavdsl.arrays import Bools, Floats, Ints, Records
+from uavdsl.cancelling import checkpoint
 from uavdsl.flight.exposure import Exposures
 from uavdsl.flight.wind import Winds
 from uavdsl.tolerances import BATTERY_FAILURE, BATTERY_NOISE, RIM, STRONGEST_WIND
@@ -65,6 +66,7 @@ def v_min(sorties: Exposures, *, least_only: bool = False) -> VMin:
     unsafe, fails = np.full((2, len(sorties)), beyond)
 
     def test(rows: Bools, steps: Ints) -> Bools:
+        checkpoint()
         found = _DiscTest(sorties, 0j, rows * steps / _STEPS_PER_MS)
         failed = found.answers == Survival.FAILS
         fails[failed], witness[failed] = steps[failed], found.witness[failed]

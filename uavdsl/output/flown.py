@@ -101,18 +101,22 @@ class FlownWindow:
         return min(sortie.fly_by for sortie in self.sorties)
 
 
-def fly(mission: Mission, plan: Plan) -> list[FlownWindow]:
-    """The windows in which something is yet to take off, in order of time."""
+def fly(mission: Mission, plan: Plan, fly_by: WindLimit | None = None) -> list[FlownWindow]:
+    """The windows in which something is yet to take off, in order of time.
+
+    Any `fly_by` stands for each sortie's own, which takes long to prove.
+    """
     if not to_fly(plan):
         return []
     physics = Physics(mission)
     flown = flown_in(physics, plan)
     ranks, first = uav_ranks(mission, plan), len(plan.sorties) - len(flown) + 1
     flown.sort(key=lambda each: (each.flight.takeoff, ranks[each.sortie.uav_name]))
-    limits = wind_limits(physics, [each.flight for each in flown])
+    flights = [each.flight for each in flown]
+    limits = [fly_by] * len(flown) if fly_by else [x.fly_by for x in wind_limits(physics, flights)]
     by_window = defaultdict(list)
     for number, (each, limit) in enumerate(zip(flown, limits, strict=True), first):
-        sortie = _flown(physics, each, number, ranks[each.sortie.uav_name], limit.fly_by)
+        sortie = _flown(physics, each, number, ranks[each.sortie.uav_name], limit)
         by_window[each.flight.window].append(sortie)
     order = attrgetter("takeoff", "rank") if mission.has_turnaround else attrgetter("rank")
     return [

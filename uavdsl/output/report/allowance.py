@@ -1,10 +1,12 @@
 """The time that a report may take, and the parts that did not fit in it."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from uavdsl.cancelling import OutOfTime, checkpoint, giving_up_at
+from uavdsl.planner.time_limit import with_a_try
 
 
 class Allowance:
@@ -15,10 +17,16 @@ class Allowance:
         self.left_out: list[str] = []
 
     @contextmanager
-    def attempt(self, part: str) -> Iterator[None]:
-        """Ends the block at its first `checkpoint` past the deadline, and notes the part."""
+    def attempt(self, part: str, *, halfway: bool = False) -> Iterator[None]:
+        """Ends the block at its first `checkpoint` past the deadline, and notes the part.
+
+        If something must then take its place, it is ended `halfway` there.
+        """
+        deadline = self._deadline
         try:
-            with giving_up_at(self._deadline):
+            with giving_up_at(
+                with_a_try((time.monotonic() + deadline) / 2) if halfway else deadline
+            ):
                 yield
         except OutOfTime:
             self.left_out += [part] * (part not in self.left_out)

@@ -13,7 +13,7 @@ from uavdsl.analysis.resistance.findings import WindowResistance
 from uavdsl.mission import Customer, Goal, Mission, Window, whole_windows, zones_in_force
 from uavdsl.output.cautions import approach_text, near_miss, unmeasured
 from uavdsl.output.charts.timelines import charge_text
-from uavdsl.output.flown import fly, uav_ranks
+from uavdsl.output.flown import FlownWindow, fly, uav_ranks
 from uavdsl.output.hours import zone_hours
 from uavdsl.output.plan_view import hardest_first, proof_text
 from uavdsl.output.report.allowance import Allowance
@@ -46,7 +46,7 @@ class Briefing:
             verifier = Verifier(mission)
             self.plan = verifier.with_tracks(verifier.with_closest_approach(plan))
         self.past = [sortie for sortie in self.plan.sorties if sortie.flown]
-        self.flown = fly(mission, plan) if self.valid else []
+        self.flown = self._fly() if self.valid else []
         self.sorties = [sortie for flown in self.flown for sortie in flown.sorties]
         self.day_sheets = day_sheets(self.sorties)
         self._missing = shortfalls(mission, plan, mass_tolerance(mission))
@@ -161,6 +161,12 @@ class Briefing:
 
     def reasons(self) -> list[tuple[str | None, int]]:
         return Counter(entry.reason for entry in self.unserved).most_common()
+
+    def _fly(self) -> list[FlownWindow]:
+        part = "each sortie's own wind to fly by, for which the least of the plan stands"
+        with self.allowance.attempt(part, halfway=True):
+            return fly(self.mission, self.plan)
+        return fly(self.mission, self.plan, self.plan.wind_to_fly_by)
 
     def _waiting(self) -> Tile:
         legs = (leg for sortie in self.sorties for leg in sortie.legs)
