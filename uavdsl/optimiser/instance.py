@@ -1,7 +1,7 @@
 """A mission as arrays, with interchangeable windows gathered into periods."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -126,6 +126,10 @@ class Instance:
         everyone = not named or any("CUSTOMER" in text for text in texts)
         ruled = np.array([everyone or node.name in named for node in self.mission.nodes])
         return np.asarray(ruled & ~self.physics.network.is_base)
+
+    def any_ruled(self, nodes: Sequence[int]) -> bool:
+        """As of the stops of one sortie."""
+        return bool(self.ruled[list(nodes)].any())
 
     @cached_property
     def estimates(self) -> Estimates:

@@ -33,7 +33,7 @@ def _routes(whole: Subproblem, plan: Timetable) -> Iterator[tuple[int, _Route]]:
     instance = whole.instance
     named = np.flatnonzero(instance.ruled * instance.demand).tolist()
     flown = [(c.shift, tuple(zip(c.stops, c.amounts, strict=True))) for c, _, _ in plan]
-    touched = [(shift, route) for shift, route in flown if instance.ruled[_nodes(route)].any()]
+    touched = [(shift, route) for shift, route in flown if instance.any_ruled(_nodes(route))]
     parcels = {node: float(instance.demand[node]) for node in named}
 
     def shifts_for(node: int) -> list[int]:

@@ -30,11 +30,9 @@ def mend(work: Workspace, until: float) -> None:
     incumbent.judge_waiting()
     if (plan := incumbent.take_unlawful()) is None:
         return
-    wanted, ruled = plan.values(), work.instance.ruled
+    wanted, ruled = plan.values(), work.instance.any_ruled
     # Most rules are kept by leaving their customers out, which gives a plan at once.
-    incumbent.consider(
-        plan.without([d for d in plan if ruled[list(d.column.stops)].any()]), at_once=True
-    )
+    incumbent.consider(plan.without([d for d in plan if ruled(d.column.stops)]), at_once=True)
     for goal in goals if incumbent.suffices else dict.fromkeys((Goal.SATISFACTION, *goals)):
         if work.instance.ranking.worse(goal, incumbent.values[goal], wanted[goal]):
             _choose_near(work, plan, goal, min(work.slot_end(1), until))

@@ -153,7 +153,7 @@ def _ruled_first(model: SortieModel, solution: Solution) -> list[Departure]:
     rows = [(True, departure.delay, departure) for departure in kept]
     for index in model.chosen(solution).tolist():
         column = candidates.columns.column(index)
-        ruled = instance.ruled[list(column.stops)].any()
+        ruled = instance.any_ruled(column.stops)
         as_before = index < len(candidates.start) and not (
             ruled or (instance.timed and not len(kept))
         )
