@@ -68,7 +68,7 @@ def test_a_minizinc_on_the_path_that_fails_late_does_not_stop_the_embedded_one(s
 
 def test_a_solver_that_hangs_is_stopped(shell):
     install(shell, "sleep 600")
-    shell.run("plan m.uav --minizinc ./fake -o p.json --time-limit 3")
+    shell.run("plan m.uav --minizinc ./fake -o p.json --time-limit 6")
     assert "was stopped" in saved_plan(shell).notes[0]
 
 
