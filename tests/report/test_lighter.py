@@ -60,3 +60,9 @@ def test_its_day_sheets_can_be_printed(tmp_path, plan, show):
     page.evaluate("() => { window.print = () => {}; }")
     page.click("button.print")
     assert "only-sheets" in page.get_attribute("main", "class")
+
+
+@pytest.mark.parametrize(("deadline", "shown"), [(math.inf, True), (-math.inf, False)])
+def test_it_links_to_the_replay_only_if_it_has_one(tmp_path, plan, show, deadline, shown):
+    page = show(write(tmp_path, plan, Allowance(deadline))[0])
+    assert bool(page.locator('a[href="#replay"]:visible').count()) == shown
