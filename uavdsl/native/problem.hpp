@@ -269,8 +269,8 @@ class Problem : public Kernel {
     return method == "least_ways" && (list_least_ways(in, out), true);
   }
 
-  static constexpr double SAMPLING_MARGIN =
-      0.997;  // of a battery, for the winds that `fails` skips
+  // Of a battery, for the winds that `fails` skips.
+  static constexpr double SAMPLING_MARGIN = 0.997;
 
   const Separation& separation;
   const World& world;

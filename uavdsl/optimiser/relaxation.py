@@ -120,16 +120,16 @@ def _kinds(instance: Instance, constraints: StageConstraints, whole: Subproblem 
     for row, shifts in zip(reachable, alike.values(), strict=True):
         if whole:
             row[whole.nodes] = whole.reachable[whole.slot[shifts]].any(axis=0)
-        for period in () if whole else instance.shift_period[shifts].tolist():
+            continue
+        for period in instance.shift_period[shifts].tolist():
             start = instance.start[period]
             in_time = network.closes >= start + instance.first_takeoff[period]
             in_time &= network.opens <= start + instance.length[period]
             row |= in_time & (network.release <= start + instance.last_takeoff[period])
     first = [instance.shifts[shifts[0]] for shifts in alike.values()]
     fleet, window = np.array(first, dtype=np.int64).reshape(-1, 2).T
-    return _Kinds(
-        fleet, window, np.array([quota[x].sum() * 1.0 for x in alike.values()]), reachable
-    )
+    quotas = np.array([quota[shifts].sum() for shifts in alike.values()], dtype=float)
+    return _Kinds(fleet, window, quotas, reachable)
 
 
 class _Relaxation:

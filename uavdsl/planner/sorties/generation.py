@@ -9,7 +9,7 @@ from uavdsl.optimiser.subproblem import Subproblem
 from uavdsl.optimiser.timetable import Timetable
 from uavdsl.planner.sorties.bounding import RootNode
 from uavdsl.planner.sorties.linear import LinearStage
-from uavdsl.planner.sorties.stage import LARGE, SMALL
+from uavdsl.planner.sorties.stage import SMALL
 
 MEDIUM = 60
 """Up to so many, its first attempt mostly closes the gap, so the search hands over early."""
@@ -58,9 +58,7 @@ class ColumnGenerationStage(LinearStage):
             if not (self._closed() or (small and solver_can_help)):
                 early = medium and not turn and work.slot_end(1) < self._until(0.5)
                 # A solver that has finished every model so far does more good than the search.
-                early |= bool(
-                    work.size <= LARGE and integer and integer.has_coped and integer.slots == 1
-                )
+                early |= bool(integer and self._solver_is_promising and integer.slots == 1)
                 search.run(1 if early and solver_can_help else patience, self._end, self._closed)
                 work.pool.add_plan(search.plan.columns())
             if solver_can_help and not self._over():

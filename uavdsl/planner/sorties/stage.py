@@ -40,6 +40,10 @@ class Stage(ABC):
     def _end(self) -> float:
         return min(self._latest, self._work.closing)
 
+    @property
+    def _solver_is_promising(self) -> bool:
+        return self._work.size <= LARGE and self._integer is not None and self._integer.has_coped
+
     def _over(self) -> bool:
         return (
             self._incumbent.is_final(self._goal) or self.outgrown or time.monotonic() >= self._end
@@ -53,7 +57,6 @@ class Stage(ABC):
                 if self._incumbent.gap_is_closed(self._goal):
                     self._latest = time.monotonic()
                 return
-            promising = self._work.size <= LARGE and self._integer.has_coped
-            slots = max(self._integer.slots, 2 * promising)
+            slots = max(self._integer.slots, 2 * self._solver_is_promising)
             until = math.inf if at_leisure else self._work.slot_end(slots)
             self._integer.attempt(node, step, min(until, self._end))
